@@ -1,0 +1,288 @@
+"""The three calls that every engine offers. Input is validated here, once, with `core`."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fdpexact import templates
+from fdpexact.core import arguments, limits
+from fdpexact.core.errors import InputError, LimitError, UnsafeProcedureWarning, shown
+from fdpexact.core.methods import METHODS
+from fdpexact.core.numbers import Number
+from fdpexact.core.problem import Problem
+from fdpexact.core.progress import working
+from fdpexact.core.pvalues import read_pvalues
+from fdpexact.core.results import Decision, Procedure
+from fdpexact.pairs import PairLaw, PairsLike, parse
+from fdpexact.templates import TemplateLike
+
+
+@dataclass(frozen=True, repr=False)
+class Engine:
+    name: str
+    build: Callable[[Problem, Fraction], Procedure]
+    compute_constant: Callable[[Problem, Any, int | None], Any]
+
+    def procedure(
+        self,
+        method: str,
+        step: str | None = None,
+        *,
+        n: int,
+        gamma: Number | None = None,
+        alpha: Number = 0.05,
+        k: int = 1,
+        template: TemplateLike = "lr",
+        pairs: PairsLike | None = None,
+        digits: int | None = None,
+        as_published: bool = False,
+    ) -> Procedure:
+        """Build a stepwise procedure for n hypotheses.
+
+        The paper's methods keep Pr(V > max(gamma * R, k - 1)) at most `alpha`, where V of the R
+        rejections are false. A str, Decimal, Fraction or int is taken exactly. A float means
+        what its author typed: 0.29 is 29/100, and ``1/3`` is one third.
+
+        Parameters
+        ----------
+        method : str
+            ``lehmann-romano`` (Theorem 3.1), ``positive`` (3.2, 3.3), ``positive-pairwise``
+            (3.4), ``arbitrary`` (3.5, 3.6), ``arbitrary-pairwise`` (3.7, 3.8), ``bonferroni``,
+            ``holm``, ``hochberg``, ``benjamini-hochberg``, ``benjamini-yekutieli``,
+            ``gavrilov-benjamini-sarkar``, ``lehmann-romano-kfwer`` or ``guo-romano``.
+        step : {"down", "up"}
+            May be left out where the method has no choice.
+        n : int
+            The number of hypotheses.
+        gamma : number in [0, 1)
+            The tolerated proportion of false rejections, where the method has one.
+        alpha : number in (0, 1)
+        k : int
+            Fewer than k false rejections are always tolerated.
+        template : {"lr", "bh", "gbs"}, sequence or function
+            The values to rescale. A sequence a means ``beta * a``. A function takes
+            ``(i, n, gamma, beta)``, with i from 1 and the last two as Fractions.
+        pairs : str, law or function
+            The joint law F(u, v) of two null p-values, for the pairwise methods.
+            See `fdpexact.pairs.parse`.
+        digits : int
+            The significant digits of a solved beta or an `Enclosure`; 20 unless given.
+            `fdpexact.reference` computes in mpmath when it is given.
+        as_published : bool
+            Use equation (15) for Theorem 3.4 in place of the repair. It does not control the
+            error rate, and warns.
+
+        Returns
+        -------
+        Procedure
+
+        Raises
+        ------
+        InputError
+            A ValueError that names the argument, its value and what is allowed.
+
+        References
+        ----------
+        Guo, He and Sarkar (2014), Ann. Statist. 42(3), 1070-1101, doi:10.1214/14-AOS1214.
+
+        Examples
+        --------
+        >>> import fdpexact
+        >>> p = fdpexact.procedure("arbitrary", "up", n=10, gamma=0.1, alpha=0.05)
+        >>> p.theorem, p.constant, p.critical_values[0]
+        ('3.6', Fraction(3191, 30240), Fraction(189, 79775))
+        """
+        size = arguments.read_integer(n, "n", 1)
+        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, as_published)
+        return self._built(problem, arguments.read_alpha(alpha))
+
+    def reject(
+        self,
+        pvalues: Any,
+        method: str,
+        step: str | None = None,
+        *,
+        gamma: Number | None = None,
+        alpha: Number = 0.05,
+        k: int = 1,
+        template: TemplateLike = "lr",
+        pairs: PairsLike | None = None,
+        digits: int | None = None,
+        as_published: bool = False,
+        n: int | None = None,
+        nan_policy: str = "raise",
+    ) -> Decision:
+        """Decide which hypotheses to reject.
+
+        Parameters
+        ----------
+        pvalues : sequence
+            A list, a NumPy array (masked too), or a pandas or polars column. Text, Decimals and
+            Fractions are exact. A float ties with a critical value when it is that value's
+            nearest float, and a tie rejects.
+        n : int
+            The number of hypotheses, if above the number of p-values. The rest are taken as 1.
+        nan_policy : {"raise", "omit"}
+            With "omit" a missing p-value keeps its place, is not rejected and is not counted.
+        method, step, gamma, alpha, k, template, pairs, digits, as_published
+            As in `procedure`.
+
+        Returns
+        -------
+        Decision
+
+        Examples
+        --------
+        >>> import fdpexact
+        >>> d = fdpexact.reject([0.3, 0.001, 0.025], "lehmann-romano", "down", gamma=0.1)
+        >>> d.count, d.rejected
+        (2, array([False,  True,  True]))
+        """
+        given = read_pvalues(pvalues, nan_policy)
+        size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
+        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, as_published)
+        level = arguments.read_alpha(alpha)
+        return Decision(problem, level, given, self._built(problem, level) if size else None)
+
+    def constant(
+        self,
+        method: str,
+        step: str | None = None,
+        *,
+        n: int,
+        gamma: Number | None = None,
+        beta: Any = 1,
+        k: int = 1,
+        template: TemplateLike = "lr",
+        pairs: PairsLike | None = None,
+        n0: int | None = None,
+        digits: int | None = None,
+    ) -> Any:
+        """The constant C of Theorems 3.2 to 3.8, for the template at level `beta`.
+
+        Parameters
+        ----------
+        beta : number in (0, 1]
+            `fdpexact.reference` also takes a SymPy expression, and returns one.
+        n0 : int
+            C is a maximum over the number of true nulls. This picks one term of it.
+        method, step, n, gamma, k, template, pairs, digits
+            As in `procedure`.
+
+        Returns
+        -------
+        Fraction or Enclosure
+            An Enclosure when the pair law is not rational. A float in `fdpexact.fast`.
+
+        Examples
+        --------
+        Proposition 6.1 says that this one is beta:
+
+        >>> import fdpexact
+        >>> fdpexact.constant("positive", "down", n=50, gamma=0.1, beta=0.05)
+        Fraction(1, 20)
+        """
+        if not arguments.read_method(method).has_constant:
+            names = ", ".join(name for name, row in METHODS.items() if row.has_constant)
+            raise InputError(f"method = {method!r} has no constant. These do: {names}.")
+        size = arguments.read_integer(n, "n", 1)
+        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, False)
+        nulls = None if n0 is None else arguments.read_integer(n0, "n0", problem.k, size)
+        if self.name != "reference" or not getattr(beta, "free_symbols", None):
+            beta = arguments.read_in_range(beta, "beta", "(0, 1]")
+            self._check_level(problem, beta)
+        with working("Computing the constant"):
+            return self.compute_constant(problem, beta, nulls)
+
+    def _built(self, problem: Problem, alpha: Fraction) -> Procedure:
+        self._check_level(problem, alpha)
+        if problem.as_published:
+            warnings.warn(
+                "Theorem 3.4 as published does not control the error rate: it reaches 0.36 at "
+                "alpha = 0.05. The default is the repaired procedure.",
+                UnsafeProcedureWarning,
+                stacklevel=3,
+            )
+        with working("Computing the critical values"):
+            procedure = self.build(problem, alpha)
+            if procedure.beta is not None and not problem.as_published:
+                self._check_law(problem, arguments.read_in_range(procedure.beta, "beta", "(0, 1]"))
+        return procedure
+
+    def _problem(
+        self,
+        name: str,
+        step: str | None,
+        n: int,
+        gamma: Number | None,
+        k: int,
+        template: TemplateLike,
+        pairs: PairsLike | None,
+        digits: int | None,
+        as_published: bool,
+    ) -> Problem:
+        method = arguments.read_method(name)
+        limits.check_size(n, method.name, method.calibration, self.name)
+        if not method.uses_template and not (isinstance(template, str) and template == "lr"):
+            raise InputError(
+                f"template = {shown(template)} has no use in {name!r}, whose values are fixed. "
+                "Use 'positive', 'arbitrary' or 'arbitrary-pairwise' to rescale a template."
+            )
+        if as_published and name != "positive-pairwise":
+            raise InputError(f"as_published applies to 'positive-pairwise' only, not to {name!r}.")
+        proportion = arguments.read_gamma(0 if gamma is None and not method.uses_gamma else gamma)
+        return Problem(
+            method,
+            arguments.read_step(step, method),
+            n,
+            proportion if method.uses_gamma else Fraction(0),
+            arguments.read_k(k, method, n or None),
+            templates.read_template(template, n or None),
+            self._law(pairs, name),
+            None if digits is None else arguments.read_digits(digits),
+            bool(as_published),
+        )
+
+    def _law(self, pairs: PairsLike | None, method: str) -> PairLaw | None:
+        if not METHODS[method].uses_pairs:
+            if pairs is not None:
+                raise InputError(
+                    f"pairs = {shown(pairs)} would be ignored by {method!r}. Leave it out, or "
+                    "use 'positive-pairwise' or 'arbitrary-pairwise'."
+                )
+            return None
+        if pairs is None:
+            raise InputError(
+                f"pairs is missing: {method!r} needs the law of two null p-values, such as "
+                "'independent' or 'normal:0.5'."
+            )
+        law = parse(pairs)
+        law._require(self.name)
+        return law
+
+    def _check_level(self, problem: Problem, level: Fraction) -> None:
+        if self.name == "fast" and level < limits.SMALLEST_FLOAT_LEVEL:
+            raise LimitError(
+                f"alpha and beta must be at least {limits.SMALLEST_FLOAT_LEVEL} in the fast "
+                "engine. Use the exact engine."
+            )
+        self._check_law(problem, level)
+
+    def _check_law(self, problem: Problem, beta: Fraction) -> None:
+        """Check a user's F on the points at which the constant evaluates it."""
+        if problem.pairs is None or problem.law._is_known_law:
+            return
+        n, k, in_floats = problem.n, problem.k, self.name == "fast"
+        if problem.method.name == "positive-pairwise":
+            for n0 in problem.null_counts:
+                levels = [beta * index / n0 for index in range(k, n0 + 1)]
+                problem.law._check(levels, levels[:1], in_floats)
+            return
+        ratios = problem.template.ratios(np.arange(k, n + 1), n, problem.gamma, beta)
+        pairs = zip(*(part.tolist() for part in ratios), strict=True)
+        points = [min(Fraction(1), beta * Fraction(*pair)) for pair in pairs]
+        problem.law._check(points, points, in_floats)

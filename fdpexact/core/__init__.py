@@ -1,0 +1,1 @@
+"""What every other part builds on: numbers, validated input, results and errors."""

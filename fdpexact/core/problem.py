@@ -1,0 +1,43 @@
+"""The frozen, valid problem that an engine receives."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from fdpexact.core.methods import Method, Step
+
+if TYPE_CHECKING:
+    from fdpexact.pairs import PairLaw
+    from fdpexact.templates import Template
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that defines a procedure but its level. `gamma` is 0 where it has no use."""
+
+    method: Method
+    step: Step
+    n: int
+    gamma: Fraction
+    k: int
+    template: "Template"
+    pairs: "PairLaw | None"
+    digits: int | None
+    as_published: bool = False
+
+    @property
+    def theorem(self) -> str:
+        return self.method.theorems[self.step]
+
+    @property
+    def assumes(self) -> str:
+        return self.method.assumes_by_step.get(self.step, self.method.assumes)
+
+    @property
+    def law(self) -> "PairLaw":
+        assert self.pairs is not None
+        return self.pairs
+
+    @property
+    def null_counts(self) -> range:
+        return range(self.k, self.n + 1)

@@ -1,0 +1,13 @@
+"""Proved answers at large n: the default engine.
+
+Floats only ever discard candidates, and only under an error bound that is derived beside the
+code. Whatever they leave open is settled in rationals, or in Arb's balls.
+"""
+
+from fdpexact._engine import Engine as _Engine
+from fdpexact.exact import _procedures
+
+__all__ = ["constant", "procedure", "reject"]
+
+_ENGINE = _Engine("exact", _procedures.build, _procedures.constant)
+procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant

@@ -1,0 +1,109 @@
+"""Guo and Romano's critical values: quantiles of Beta(floor(gamma i) + 1, n - i + 1).
+
+A p-value is at most the quantile exactly when the distribution function there is at most alpha.
+That function is a polynomial, so every decision is rational.
+"""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from flint import arb, ctx, fmpq, fmpz
+
+from fdpexact.core import limits
+from fdpexact.core.enclosure import Enclosure, ball, precisions
+from fdpexact.core.errors import UnprovedError
+from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
+from fdpexact.core.problem import Problem
+from fdpexact.core.progress import track
+from fdpexact.exact._thresholds import Brackets, Scale, Thresholds
+
+
+class GuoRomano(Thresholds):
+    def __init__(self, problem: Problem, alpha: Fraction) -> None:
+        self._problem, self._alpha = problem, alpha
+        self._digits = problem.digits or limits.DEFAULT_DIGITS
+        self.unit = Scale(fmpq(1))
+
+    def _shape(self, position: int) -> tuple[int, int]:
+        return math.floor(self._problem.gamma * (position + 1)) + 1, self._problem.n - position
+
+    def _ball_level(self, position: int, x: arb) -> arb:
+        return x.beta_lower(*self._shape(position), regularized=True)
+
+    def level(self, position: int, p: Fraction) -> fmpq:
+        """1 - Pr(Binomial(a + b - 1, p) < a), by Horner's rule in integers."""
+        a, b = self._shape(position)
+        hit, miss = fmpz(p.numerator), fmpz(p.denominator - p.numerator)
+        total, term = fmpz(0), fmpz(1)
+        for j in range(a):
+            total = total * miss + term
+            term = term * hit * (a + b - 1 - j) // (j + 1)
+        return 1 - fmpq(total * miss**b, (hit + miss) ** (a + b - 1))
+
+    def compare(self, position: int, x: Fraction) -> int:
+        if 0 < x < 1:
+            for bits in precisions(x.numerator.bit_length() // 3, doublings=2):
+                with ctx.workprec(bits):
+                    gap = ball(self._alpha) - self._ball_level(position, ball(x))
+                if gap > 0 or gap < 0:
+                    return 1 if gap > 0 else -1
+        level, alpha = self.level(position, min(x, Fraction(1))), to_fmpq(self._alpha)
+        return (alpha > level) - (alpha < level)
+
+    def value(self, position: int) -> Enclosure:
+        return self._quantile(position, self._digits)
+
+    def _quantile(self, position: int, digits: int) -> Enclosure:
+        """Newton's method proposes an interval, and `compare` proves its two ends."""
+        a, b = self._shape(position)
+        for bits in precisions(digits + 5):
+            with ctx.workprec(bits):
+                x = self._newton(position, a, b, bits)
+            width = x / 10 ** (digits + 3)
+            if self.compare(position, x - width) >= 0 >= self.compare(position, x + width):
+                return Enclosure(x - width, x + width, digits)
+        raise UnprovedError(f"Cannot prove {digits} digits of critical value {position + 1}.")
+
+    def _newton(self, position: int, a: int, b: int, bits: int) -> Fraction:
+        """In log x, the log of the distribution function is concave, so steps from below rise."""
+        log_alpha = ball(self._alpha).log()
+        log_beta = arb(a).lgamma() + arb(b).lgamma() - arb(a + b).lgamma()
+        # The distribution function is at most x^a / (a B(a, b)), so this is below the quantile.
+        t = ((log_alpha + log_beta + arb(a).log()) / a).mid()
+        for _ in range(bits):
+            x = t.exp().mid()
+            log_level = self._ball_level(position, x).log()
+            slope = (a * t + (b - 1) * (1 - x).log() - log_beta - log_level).exp()
+            step = (log_alpha - log_level) / slope
+            if not step > 0:
+                break
+            t = (t + step).mid()
+        return to_fraction(t.exp().mid().fmpq())
+
+    def floats(self) -> Floats:
+        return np.array([self._nearest(at) for at in track(range(self._problem.n), "Quantiles")])
+
+    def _nearest(self, position: int) -> float:
+        enclosure = self._quantile(position, limits.DEFAULT_DIGITS)
+        low, high = float(enclosure.lower), float(enclosure.upper)
+        side = 0 if low == high else self.compare(position, (Fraction(low) + Fraction(high)) / 2)
+        return (low + high) / 2 if side == 0 else high if side > 0 else low
+
+    @cached_property
+    def _largest(self) -> float:
+        return math.nextafter(self._nearest(self._problem.n - 1), 2)
+
+    def brackets(self, positions: Integers) -> Brackets:
+        return np.zeros(len(positions)), np.full(len(positions), self._largest)
+
+    def level_brackets(self, low: Floats, high: Floats) -> Brackets:
+        bounds = np.empty((2, len(low)))
+        with ctx.workprec(96):
+            for at in track(range(len(low)), "Adjusting"):
+                least, most = (self._ball_level(at, arb(float(p[at]))) for p in (low, high))
+                bounds[:, at] = float(least.lower()), float(most.upper())
+        # Conversion to a double may round either way, and an infinite ball gives NaN.
+        lower, upper = np.nextafter(bounds[0], -1), np.nextafter(bounds[1], 2)
+        return np.nan_to_num(lower, nan=0), np.nan_to_num(upper, nan=1)

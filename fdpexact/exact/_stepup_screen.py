@@ -1,0 +1,75 @@
+"""Which n0 can attain C(2) of Theorem 3.6: branch and bound, in floats with proved error.
+
+With K(i) = 1 / (i (i + 1)) and c = max(M, k), summing by parts gives
+
+    term / n0 = prefix(c) + a[m_tilde(n0)] / n0 + sum over c <= i < n0 of a[n1 + i] K(i).
+
+Only the last sum, the tail, is costly. Over a run of n1, split it at one index J of the
+template. The part from J on is convex in n1, as K is, so it lies below its chord. The part before
+J is at most a[J - 1] times a telescoping sum of K. Both bounds tighten as the run is halved.
+"""
+
+import heapq
+import math
+
+import numpy as np
+
+from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats
+from fdpexact.exact._indices import Indices
+
+
+def survivors(indices: Indices, a: Floats) -> list[int]:
+    """Values of n0, among which is one that attains the maximum. `a` is correctly rounded."""
+    n, k = indices.n, indices.k
+    n1 = np.arange(n - k + 1)
+    n0 = n - n1
+    c = np.maximum(indices.M(n0), k)
+    kernel = np.concatenate([[0.0], 1 / (np.arange(1.0, n + 1) * np.arange(2.0, n + 2))])
+    i = np.arange(k, c.max())
+    prefix = np.concatenate([[0.0], np.cumsum(a[indices.uncapped(i)] * kernel[i])])
+    known = prefix[c - k] + a[indices.index(n0, n0)] / n0
+    start = n1 + c  # It never falls as n1 grows, and is n where the tail is empty.
+
+    def from_index(J: int, at: int) -> float:
+        return float(a[J:n] @ kernel[J - at : n - at])
+
+    def upper_bound(low: int, high: int) -> float:
+        run, J = slice(low, high + 1), int(start[high])
+        chord = from_index(J, low) * (high - n1[run]) + from_index(J, high) * (n1[run] - low)
+        near = a[J - 1] * (J - start[run]) / (c[run] * (J - n1[run]))
+        return float(np.max(n0[run] * (known[run] + near + chord / (high - low))))
+
+    def estimate(at: int) -> float:
+        return float(n0[at] * (known[at] + from_index(int(start[at]), at)))
+
+    # Every quantity above adds products of nonnegative numbers, through at most n + 16 roundings
+    # in any order of summation. So each is within a factor 1 ± 2 (n + 16) u of its exact value.
+    keep = 1 - 8 * (n + 16) * UNIT_ROUNDOFF
+    best, found = 0.0, []
+    runs = [(-math.inf, 0, n - k)]
+    while runs and -runs[0][0] >= best * keep:
+        negated, low, high = heapq.heappop(runs)
+        if low == high:
+            value = estimate(low) if negated == -math.inf else -negated
+            best = max(best, value)
+            found.append(low)
+            if best == 0:  # Nothing underflows, so the largest bound is exactly zero.
+                break
+            continue
+        middle = (low + high) // 2
+        for first, last in ((low, middle), (middle + 1, high)):
+            bound = estimate(first) if first == last else upper_bound(first, last)
+            heapq.heappush(runs, (-bound, first, last))
+    return _sharpened(indices, a, kernel, [n - at for at in found])
+
+
+def _sharpened(indices: Indices, a: Floats, kernel: Floats, null_counts: list[int]) -> list[int]:
+    """Screen again with a correctly rounded sum: five roundings in all, whatever n is."""
+    if len(null_counts) == 1:
+        return null_counts
+    values = []
+    for n0 in null_counts:
+        i, j = indices.summands("up", n0)
+        values.append(n0 * math.fsum([*(a[j[:-1]] * kernel[i[:-1]]).tolist(), a[j[-1]] / n0]))
+    least = max(values) * (1 - 16 * UNIT_ROUNDOFF)
+    return [n0 for n0, value in zip(null_counts, values, strict=True) if value >= least]

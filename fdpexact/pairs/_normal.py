@@ -1,0 +1,52 @@
+"""p-values of two standard normal statistics with correlation rho, 0 < |rho| < 1.
+
+The three engines compute F by three unrelated routes, one module each.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, fmpq
+
+from fdpexact.core.errors import InputError
+from fdpexact.core.numbers import Floats
+from fdpexact.pairs import _normal_balls
+from fdpexact.pairs._law import BallTable, PairLaw
+
+
+class NormalLaw(PairLaw):
+    is_rational = False
+
+    def __init__(self, name: str, rho: Fraction, *, two_sided: bool) -> None:
+        self.name = name
+        self._rho, self._two_sided = (abs(rho) if two_sided else rho), two_sided
+
+    def _generic(self, u: Any, v: Any) -> Any:
+        from fdpexact.pairs import _normal_mpmath
+
+        if hasattr(u, "free_symbols") or hasattr(v, "free_symbols"):
+            raise InputError(
+                f"pairs = {self.name!r} has no symbolic form. Give beta a number, or pass "
+                "sympy.Function('F') as the law."
+            )
+        return _normal_mpmath.cdf(u, v, self._rho, self._two_sided)
+
+    def _floats(self, u: Floats, v: Floats) -> Floats:
+        from fdpexact.pairs import _normal_floats
+
+        return _normal_floats.cdf(u, v, self._rho, self._two_sided)
+
+    def _float_grid(self, u: Floats, v: Floats) -> Floats:
+        from fdpexact.pairs import _normal_floats
+
+        if not _normal_floats.has_factor_rule(self._rho):
+            return super()._float_grid(u, v)
+        return _normal_floats.grid(u, v, self._rho, self._two_sided)
+
+    def _ball(self, u: fmpq, v: fmpq) -> arb:
+        return _normal_balls.plackett(u, v, self._rho, self._two_sided)
+
+    def _balls(self, points: Sequence[fmpq]) -> BallTable:
+        table = _normal_balls.mehler_table(points, self._rho, self._two_sided)
+        return table or super()._balls(points)

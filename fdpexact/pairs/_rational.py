@@ -1,0 +1,52 @@
+"""The named laws that are rational at rational points."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from fdpexact.core.numbers import Floats, to_fmpq
+from fdpexact.pairs._law import PairLaw, least
+
+
+class Mixture(PairLaw):
+    """Equal p-values with probability `weight`, and independent ones otherwise."""
+
+    is_rational = True
+
+    def __init__(self, name: str, weight: Fraction) -> None:
+        self.name, self._weight = name, weight
+
+    def _generic(self, u: Any, v: Any) -> Any:
+        same, whole = self._weight.numerator, self._weight.denominator
+        return (same * least(u, v) + (whole - same) * u * v) / whole
+
+    def _rational(self, u: fmpq, v: fmpq) -> fmpq:
+        if not self._weight:
+            return u * v
+        weight = to_fmpq(self._weight)
+        return weight * min(u, v) + (1 - weight) * u * v
+
+    def _floats(self, u: Floats, v: Floats) -> Floats:
+        return float(self._weight) * np.minimum(u, v) + float(1 - self._weight) * u * v
+
+
+class Countermonotone(PairLaw):
+    """P2 = 1 - P1."""
+
+    is_rational = True
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def _generic(self, u: Any, v: Any) -> Any:
+        return u - least(u, 1 - v)
+
+    def _floats(self, u: Floats, v: Floats) -> Floats:
+        return overlap(u, v)
+
+
+def overlap(u: Floats, v: Floats) -> Floats:
+    """max(0, u + v - 1), in an order that rounds once."""
+    return np.maximum(0, np.minimum(u, v) - (1 - np.maximum(u, v)))

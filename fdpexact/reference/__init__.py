@@ -1,0 +1,21 @@
+"""The paper, line for line. Slow on purpose: it is what the other engines are tested against.
+
+The same lines run on Fractions, on mpmath numbers (pass `digits`, or a law that is not rational)
+and on SymPy expressions (pass one as `beta`). The index maps are public too.
+
+Examples
+--------
+>>> import sympy
+>>> beta = sympy.Symbol("beta", positive=True)
+>>> constant("arbitrary", "up", n=10, gamma=0.1, beta=beta)
+3191*beta/1512
+"""
+
+from fdpexact._engine import Engine as _Engine
+from fdpexact.reference import _procedures
+from fdpexact.reference._indices import M, m, m_bar, m_star, m_tilde
+
+__all__ = ["M", "constant", "m", "m_bar", "m_star", "m_tilde", "procedure", "reject"]
+
+_ENGINE = _Engine("reference", _procedures.build, _procedures.constant)
+procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant

@@ -1,0 +1,51 @@
+"""The three number types that the reference formulas run on."""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from fdpexact.core import limits
+from fdpexact.core.problem import Problem
+
+_GUARD_DIGITS = 20
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    number: Callable[[Any], Any] = Fraction
+    max: Callable[[Iterable[Any]], Any] = max
+    min: Callable[[Iterable[Any]], Any] = min
+    context: Callable[[], AbstractContextManager[Any]] = nullcontext
+    # Rounding must not turn a bound that equals alpha into one above it.
+    tie: Fraction = Fraction(0)
+    is_symbolic: bool = False
+
+
+RATIONAL = Arithmetic()
+
+
+def numeric(problem: Problem) -> Arithmetic:
+    """mpmath where digits were asked for or the law needs it, and otherwise Fractions."""
+    if problem.digits is None and (problem.pairs is None or problem.pairs.is_rational):
+        return RATIONAL
+    import mpmath
+
+    digits = problem.digits or limits.DEFAULT_DIGITS
+    return Arithmetic(
+        number=lambda value: mpmath.mpf(value.numerator) / value.denominator,
+        context=lambda: mpmath.workdps(digits + _GUARD_DIGITS),
+        tie=Fraction(1, 10 ** (digits + _GUARD_DIGITS - 5)),
+    )
+
+
+def symbolic() -> Arithmetic:
+    import sympy
+
+    return Arithmetic(
+        number=sympy.sympify,
+        max=lambda values: sympy.Max(*values),
+        min=lambda values: sympy.Min(*map(sympy.expand, values)),
+        is_symbolic=True,
+    )

@@ -1,0 +1,77 @@
+"""Strategies and helpers that several test files use."""
+
+from fractions import Fraction
+from itertools import accumulate
+from pathlib import Path
+
+from hypothesis import settings
+from hypothesis import strategies as st
+
+import fdpexact
+from fdpexact.core.methods import METHODS
+
+ROOT = Path(__file__).parents[1]
+ENGINES = [fdpexact, fdpexact.fast, fdpexact.reference]
+VARIANTS = [(name, step) for name, method in METHODS.items() for step in method.theorems]
+WITH_CONSTANT = [variant for variant in VARIANTS if METHODS[variant[0]].has_constant]
+
+gammas = st.one_of(
+    st.sampled_from([Fraction(x) for x in ("0", "0.1", "0.2", "0.35", "1/2", "2/3", "0.99")]),
+    st.fractions(0, Fraction(11, 12), max_denominator=12),
+    # A hair from a whole multiple, with a denominator beyond 64 bits.
+    st.builds(
+        lambda base, side: base + Fraction(side, 10**30),
+        st.fractions(Fraction(1, 8), Fraction(7, 8), max_denominator=8),
+        st.sampled_from([-1, 1]),
+    ),
+)
+levels = st.sampled_from([Fraction(x) for x in ("0.05", "0.5", "0.001", "0.3", "1/3", "0.9")])
+rational_laws = st.sampled_from(["independent", "comonotone", "countermonotone", "mixture:1/3"])
+
+
+def fewer(divisor):
+    """For properties whose examples are slow."""
+    return settings(max_examples=max(3, settings.default.max_examples // divisor))
+
+
+def templates(n):
+    rises = st.lists(st.sampled_from([0, 0, 1, 1, 7]), min_size=n - 1, max_size=n - 1)
+    listed = rises.map(lambda xs: [Fraction(x, 2 * n) for x in accumulate([1, *xs])])
+    return st.one_of(st.sampled_from(["lr", "lr", "bh", "gbs", [1] * n]), listed)
+
+
+@st.composite
+def problems(draw, method, step, max_n=12, laws=rational_laws):
+    row = METHODS[method]
+    n = draw(st.integers(row.smallest_k, max_n))
+    problem = {"method": method, "step": step, "n": n}
+    if row.uses_gamma:
+        problem["gamma"] = draw(gammas)
+    if row.uses_k:
+        low = row.smallest_k
+        problem["k"] = draw(st.one_of(st.just(low), st.integers(low, n)))
+    if row.uses_template:
+        problem["template"] = draw(templates(n))
+    if row.uses_pairs:
+        problem["pairs"] = draw(laws)
+    return problem
+
+
+def close(actual, expected, tolerance):
+    return abs(Fraction(float(actual)) - Fraction(expected)) <= tolerance * Fraction(expected)
+
+
+def exactly(value):
+    """An mpmath number or an Enclosure's midpoint, as a Fraction."""
+    if hasattr(value, "man_exp"):
+        mantissa, exponent = value.man_exp
+        return int(mantissa) * Fraction(2) ** int(exponent)
+    return Fraction(getattr(value, "midpoint", value))
+
+
+def stepwise_count(pvalues, values, step):
+    """The number of rejections, by the definition."""
+    passes = [p <= value for p, value in zip(sorted(pvalues), values, strict=True)]
+    if step == "down":
+        return [*passes, False].index(False)
+    return max((i + 1 for i, ok in enumerate(passes) if ok), default=0)
