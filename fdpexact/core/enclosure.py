@@ -11,6 +11,8 @@ from fdpexact.core import limits
 from fdpexact.core.errors import InputError, UnprovedError
 from fdpexact.core.numbers import decimal_text, mpf_to_fraction, read_number, to_fmpq, to_fraction
 
+_MOST_LOST_BITS = 100_000
+
 
 @dataclass(frozen=True)
 class Enclosure:
@@ -121,17 +123,31 @@ def precisions(digits: int, doublings: int = 6) -> Iterator[int]:
 
 def enclose(compute: Callable[[], arb], digits: int, what: str, doublings: int = 6) -> Enclosure:
     """Run `compute` at rising precision until its ball proves `digits` digits."""
+    return enclose_all(lambda: [compute()], digits, what, doublings)[0]
+
+
+def enclose_all(
+    compute: Callable[[], list[arb]], digits: int, what: str, doublings: int = 6
+) -> list[Enclosure]:
+    lost = 0
     for bits in precisions(digits, doublings):
-        with ctx.workprec(bits):
-            value = compute()
-        if is_sharp(value, digits):
-            return Enclosure(*ball_bounds(value), digits)
+        with ctx.workprec(bits + lost):
+            values = compute()
+        vague = [value for value in values if not _is_sharp(value, digits)]
+        if not vague:
+            return [Enclosure(*ball_bounds(value), digits) for value in values]
+        # A radius above 1 shows how many bits the computation loses, at any precision.
+        radii = [value.rad().man_exp() for value in vague if value.is_finite()]
+        excess = max(
+            (int(exponent) + mantissa.bit_length() for mantissa, exponent in radii), default=0
+        )
+        lost = min(lost + max(excess, 0), _MOST_LOST_BITS)
     raise UnprovedError(
-        f"Cannot prove {digits} digits of {what}: at {bits} bits it is {value.str(10)}. "
+        f"Cannot prove {digits} digits of {what}: at {bits} bits it is {vague[0].str(10)}. "
         "Ask for fewer digits, or use the fast engine."
     )
 
 
-def is_sharp(value: arb, digits: int) -> bool:
+def _is_sharp(value: arb, digits: int) -> bool:
     """Whether the ball proves `digits` digits, with two to spare so that printing rounds well."""
     return value.is_finite() and value.rel_accuracy_bits() > (digits + 2) * 10 // 3 + 2

@@ -43,9 +43,18 @@ def numeric(problem: Problem) -> Arithmetic:
 def symbolic() -> Arithmetic:
     import sympy
 
+    def extreme(kind: Any, sign: int) -> Callable[[Iterable[Any]], Any]:
+        """Drop what is plainly dominated. SymPy's own search for that takes minutes."""
+
+        def choose(values: Iterable[Any]) -> Any:
+            kept: list[Any] = []
+            for value in (v if v.func in (sympy.Min, sympy.Max) else v.expand() for v in values):
+                if not any((sign * (other - value)).is_nonnegative for other in kept):
+                    kept = [x for x in kept if not (sign * (value - x)).is_nonnegative] + [value]
+            return kind(*kept, evaluate=False)
+
+        return choose
+
     return Arithmetic(
-        number=sympy.sympify,
-        max=lambda values: sympy.Max(*values),
-        min=lambda values: sympy.Min(*map(sympy.expand, values)),
-        is_symbolic=True,
+        sympy.sympify, extreme(sympy.Max, 1), extreme(sympy.Min, -1), is_symbolic=True
     )

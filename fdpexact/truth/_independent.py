@@ -13,14 +13,13 @@ from typing import Any
 from flint import arb, ctx, fmpq, fmpz
 
 from fdpexact.core import arguments, limits
-from fdpexact.core.enclosure import Enclosure, ball, ball_bounds, enclose, is_sharp, precisions
-from fdpexact.core.errors import UnprovedError
+from fdpexact.core.enclosure import Enclosure, ball, enclose, enclose_all
 from fdpexact.core.numbers import Number, to_fraction
 from fdpexact.core.progress import track, working
 from fdpexact.truth._setting import Setting, read_setting
 
-# The radii can grow by thousands of bits at n = 2,000.
-_DOUBLINGS = 14
+# A rate can be as small as alpha to the power n.
+_DOUBLINGS = 12
 
 
 def error_rate(
@@ -103,12 +102,14 @@ def false_rejection_law(
         masses, whole = _exact_masses(setting, nulls, nulls + 1)
         return [to_fraction(fmpq(mass, whole)) for mass in _by_errors(setting, masses)]
     escapes = _escapes(setting, nulls)
-    for bits in precisions(digits, _DOUBLINGS):
-        with ctx.workprec(bits):
-            balls = _by_errors(setting, _masses(list(map(ball, escapes)), arb(1), nulls))
-        if all(is_sharp(mass, digits) for mass in balls):
-            return [Enclosure(*ball_bounds(mass), digits) for mass in balls]
-    raise UnprovedError(f"Cannot prove {digits} digits of the law of V. Ask for fewer.")
+    with working("Computing the law of V"):
+        law = enclose_all(
+            lambda: _masses(list(map(_short, escapes)), arb(1), nulls),
+            digits,
+            "the law",
+            _DOUBLINGS,
+        )
+    return _by_errors(setting, law)
 
 
 def _escapes(setting: Setting, n0: int) -> list[Fraction]:
@@ -121,30 +122,44 @@ def _escapes(setting: Setting, n0: int) -> list[Fraction]:
     return [1 - value for value in values] if setting.step == "down" else list(values[::-1])
 
 
+def _short(escape: Fraction) -> tuple[Any, int]:
+    """A ball times a short integer costs far less than a ball times a ball."""
+    if escape.denominator.bit_length() < ctx.prec // 8:
+        return escape.numerator, escape.denominator
+    return ball(escape), 1
+
+
 def _by_errors(setting: Setting, masses: list[Any]) -> list[Any]:
     return masses if setting.step == "down" else masses[::-1]
 
 
-def _rows(escapes: Sequence[Any], one: Any) -> Iterator[list[Any]]:
+def _rows(escapes: Sequence[tuple[Any, int]], one: Any) -> Iterator[list[Any]]:
     """For m = 0 to len(escapes), the chances that a walk among m uniforms takes 0 to m steps.
 
     Exactly v steps have the chance C(m, v) Psi(v) escapes[v]^(m - v), and the chances sum to 1,
-    which gives Psi(m). In integers, `one` is the common denominator, and row m is scaled by its
+    which gives Psi(m). Each escape is a numerator and a denominator.
+    In integers, `one` is the common denominator, and row m is scaled by its
     mth power.
     """
     row, whole = [one**0], one**0
     yield row
     for m in range(1, len(escapes) + 1):
-        row = [mass * escapes[v] * m / (m - v) for v, mass in enumerate(row)]
+        row = [
+            mass * (top * m) / (bottom * left)
+            for mass, (top, bottom), left in zip(row, escapes, range(m, 0, -1), strict=False)
+        ]
         whole *= one
         row.append(whole - sum(row))
         yield row
 
 
-def _masses(escapes: Sequence[Any], one: Any, n0: int) -> list[Any]:
+def _masses(escapes: Sequence[tuple[Any, int]], one: Any, n0: int) -> list[Any]:
     """The start of row n0: as much as `escapes` determines, and all of it if there are n0."""
     psi = [row[-1] for row in _rows(escapes, one)]
-    masses = [fmpz.bin_uiui(n0, v) * psi[v] * q ** (n0 - v) for v, q in enumerate(escapes)]
+    masses = [
+        fmpz.bin_uiui(n0, v) * psi[v] * (one**0 * top / bottom) ** (n0 - v)
+        for v, (top, bottom) in enumerate(escapes)
+    ]
     return [*masses, psi[-1]] if len(escapes) == n0 else masses
 
 
@@ -152,7 +167,7 @@ def _exact_masses(setting: Setting, n0: int, length: int) -> tuple[list[fmpz], f
     """The first `length` chances of the walk, as numerators over one denominator."""
     escapes = _escapes(setting, n0)[:length]
     common = fmpz(math.lcm(*(escape.denominator for escape in escapes)))
-    scaled = [common * q.numerator / q.denominator for q in escapes]
+    scaled = [(common * q.numerator / q.denominator, 1) for q in escapes]
     return _masses(scaled, common, n0)[:length], common**n0
 
 
@@ -170,14 +185,14 @@ def _ball_rates(setting: Setting, null_counts: Sequence[int]) -> dict[int, arb]:
     rates = dict.fromkeys(null_counts, arb(0))
     possible = [n0 for n0 in null_counts if least[n0] <= n0]
     if setting.step == "down":
-        escapes = list(map(ball, _escapes(setting, setting.n)))
+        escapes = list(map(_short, _escapes(setting, setting.n)))
         for n0 in track(possible, "Null counts"):
             masses = _masses(escapes[-n0:][: least[n0]], arb(1), n0)
             rates[n0] = 1 - sum(masses[: least[n0]], arb(0))
     elif possible:
         # The step-up walk starts at the last critical value whatever n0 is: one pass serves all.
         most = max(possible)
-        rows = _rows(list(map(ball, _escapes(setting, most))), arb(1))
+        rows = _rows(list(map(_short, _escapes(setting, most))), arb(1))
         for n0, row in enumerate(track(rows, "Null counts", most + 1)):
             if n0 in least and least[n0] <= n0:
                 rates[n0] = sum(row[: n0 - least[n0] + 1], arb(0))

@@ -44,7 +44,7 @@ GOOD = {"method": "arbitrary", "step": "up", "n": 3, "gamma": 0.1}
         ({"template": [1, 2, 1e200]}, "Scale the template"),
         ({"template": lambda i, n, gamma, beta: beta / i}, "decreasing"),
         ({"template": lambda i: i}, "failed"),
-        ({"template": [0, 0, 1], "step": "down"}, "constant of Theorem 3.5 is 0"),
+        ({"template": [0] * 9 + [1], "n": 10, "step": "down"}, "constant of Theorem 3.5 is 0"),
         ({"pairs": "independent"}, "would be ignored"),
         ({"as_published": True}, "as_published"),
         ({"method": "arbitrary-pairwise"}, "pairs is missing"),

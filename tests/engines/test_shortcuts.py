@@ -127,10 +127,10 @@ def test_a_wrong_float_candidate_changes_nothing(method, step, candidate, monkey
 
 @pytest.mark.parametrize("step", ["down", "up"])
 def test_decisions_on_the_thresholds_of_a_huge_constant(step):
-    procedure = fdpexact.procedure("arbitrary", step, n=20_000, gamma=0.35)
+    procedure = fdpexact.procedure("arbitrary", step, n=40_000, gamma=0.35)
     assert procedure.constant.denominator.bit_length() > 15_000  # Past Python's 4,300 digits.
-    assert "20000" in repr(procedure) + repr(procedure.critical_values)
+    assert "40000" in repr(procedure) + repr(procedure.critical_values)
     p = procedure.critical_values.to_floats()
     assert p[::997].tolist() == [float(x) for x in procedure.critical_values[::997]]
-    assert procedure.reject(p).count == 20_000
+    assert procedure.reject(p).count == 40_000
     assert procedure.reject(np.nextafter(p, 1)).count == 0
