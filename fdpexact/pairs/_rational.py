@@ -16,20 +16,20 @@ class Mixture(PairLaw):
     is_rational = True
 
     def __init__(self, name: str, weight: Fraction) -> None:
-        self.name, self._weight = name, weight
+        self.name, self.weight = name, weight
 
     def _generic(self, u: Any, v: Any) -> Any:
-        same, whole = self._weight.numerator, self._weight.denominator
+        same, whole = self.weight.numerator, self.weight.denominator
         return (same * least(u, v) + (whole - same) * u * v) / whole
 
     def _rational(self, u: fmpq, v: fmpq) -> fmpq:
-        if not self._weight:
+        if not self.weight:
             return u * v
-        weight = to_fmpq(self._weight)
+        weight = to_fmpq(self.weight)
         return weight * min(u, v) + (1 - weight) * u * v
 
     def _floats(self, u: Floats, v: Floats) -> Floats:
-        return float(self._weight) * np.minimum(u, v) + float(1 - self._weight) * u * v
+        return float(self.weight) * np.minimum(u, v) + float(1 - self.weight) * u * v
 
 
 class Countermonotone(PairLaw):
