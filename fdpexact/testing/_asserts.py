@@ -1,0 +1,114 @@
+"""Assertions in the manner of numpy.testing. They judge as the audit does."""
+
+from collections.abc import Sized
+from fractions import Fraction
+from typing import Any
+
+from fdpexact.core import arguments
+from fdpexact.core.errors import InputError
+from fdpexact.core.numbers import Number
+from fdpexact.core.pvalues import read_pvalues
+from fdpexact.testing._judge import judge
+from fdpexact.testing._oracle import Oracle, Trial
+
+
+def assert_critical_values(
+    actual: Any, method: str, step: str | None = None, *, n: int | None = None, **options: Any
+) -> None:
+    """Raise AssertionError unless `actual` are the procedure's critical values, to rounding.
+
+    `options` are `rtol`, as in `audit`, and the keywords of `fdpexact.procedure`. Give `n` to
+    have the length checked too.
+
+    Examples
+    --------
+    >>> assert_critical_values([0.025, 0.05], "holm", alpha=0.05)
+    >>> assert_critical_values([0.025, 0.06], "holm", alpha=0.05)
+    Traceback (most recent call last):
+    AssertionError: critical_values of holm, step-down: value 2 of 2 is 0.06, not 0.05 (liberal)
+    """
+    __tracebackhide__ = True
+    size = n if n is not None else len(actual) if isinstance(actual, Sized) else 1
+    _check("critical_values", actual, (), method, step, n=size or 1, **options)
+
+
+def assert_rejected(
+    actual: Any, pvalues: Any, method: str, step: str | None = None, **options: Any
+) -> None:
+    """Raise AssertionError unless `actual` flags the rejected hypotheses, in input order.
+
+    A difference within rounding of a threshold passes, unless ``strict=True``.
+
+    Examples
+    --------
+    >>> assert_rejected([False, True], [0.9, 0.025], "holm", alpha=0.05)
+    """
+    __tracebackhide__ = True
+    _check_on("rejected", actual, pvalues, method, step, options)
+
+
+def assert_adjusted(
+    actual: Any, pvalues: Any, method: str, step: str | None = None, **options: Any
+) -> None:
+    """Raise AssertionError unless `actual` are the adjusted p-values, in input order.
+
+    Examples
+    --------
+    >>> assert_adjusted([0.06, 0.06], [0.04, 0.03], "holm")
+    """
+    __tracebackhide__ = True
+    _check_on("adjusted", actual, pvalues, method, step, options)
+
+
+def assert_constant(
+    actual: Any, method: str, step: str | None = None, *, n: int, beta: Number = 1, **options: Any
+) -> None:
+    """Raise AssertionError unless `actual` is `fdpexact.constant` of these arguments.
+
+    Examples
+    --------
+    >>> assert_constant(0.05, "positive", "up", n=50, gamma=0.1, beta=0.05)
+    """
+    __tracebackhide__ = True
+    _check("constant", actual, (), method, step, n=n, alpha=beta, **options)
+
+
+def _check_on(
+    returns: str, actual: Any, pvalues: Any, method: str, step: str | None, options: dict[str, Any]
+) -> None:
+    __tracebackhide__ = True
+    p = tuple(read_pvalues(pvalues).floats.tolist())
+    if options.pop("n", len(p)) != len(p):
+        raise InputError(f"n must be the number of p-values, {len(p)}. Pad them with ones.")
+    if p:
+        _check(returns, actual, p, method, step, n=len(p), **options)
+    elif len(actual):
+        raise AssertionError(f"There are no p-values, but {len(actual)} results.")
+
+
+def _check(
+    returns: str,
+    actual: Any,
+    pvalues: tuple[float, ...],
+    method: str,
+    step: str | None,
+    *,
+    n: int,
+    gamma: Number | None = None,
+    alpha: Number = 0.05,
+    k: int = 1,
+    rtol: float | None = None,
+    strict: bool = False,
+    **options: Any,
+) -> None:
+    __tracebackhide__ = True
+    row = arguments.read_method(method)
+    oracle = Oracle(row, arguments.read_step(step, row), returns, options, rtol)
+    proportion = arguments.read_gamma(gamma) if row.uses_gamma else Fraction(0)
+    trial = Trial(n, proportion, arguments.read_in_range(alpha, "alpha", "(0, 1]"), k, pvalues)
+    mismatch = judge(oracle, trial, actual)
+    if mismatch is not None and (strict or mismatch.kind != "rounding"):
+        direction = f" ({mismatch.direction})" if mismatch.direction else ""
+        raise AssertionError(
+            f"{returns} of {method}, step-{oracle.step}: {mismatch.detail}{direction}"
+        )

@@ -1,0 +1,62 @@
+import inspect
+import json
+from fractions import Fraction
+
+import faulty
+import jsonschema
+import numpy as np
+import pytest
+from support import ROOT
+
+from fdpexact import reference
+from fdpexact.core.methods import METHODS
+from fdpexact.testing import vector_schema, vectors
+
+
+@pytest.fixture(scope="module")
+def document():
+    return json.loads(json.dumps(vectors(), allow_nan=False))
+
+
+def fails(candidate, case):
+    """What a project with no fdpexact would do with a case."""
+    inputs = {**case, "gamma": float(case["gamma"]), "alpha": float(case["alpha"])}
+    inputs["pvalues"] = np.array(case.get("pvalues", []), dtype=float)
+    try:
+        actual = candidate(*(inputs[name] for name in inspect.signature(candidate).parameters))
+    except IndexError:
+        return True
+    return not np.allclose(actual, case["expected"], rtol=case["rtol"], atol=0)
+
+
+@pytest.mark.parametrize(("fault", "step", "returns", "_"), faulty.FAULTS)
+def test_the_vectors_alone_catch_each_fault(document, fault, step, returns, _):
+    wanted = faulty.target(returns)[0], step, returns
+    cases = [c for c in document["cases"] if (c["method"], c["step"], c["returns"]) == wanted]
+    flagged = [case for case in cases if fault in case["flags"]]
+    assert flagged and all(fails(faulty.candidate(step, returns, fault), c) for c in flagged)
+    assert not any(fails(faulty.candidate(step, returns), case) for case in cases)
+
+
+def test_schema_coverage_and_determinism(document):
+    jsonschema.validate(document, vector_schema())
+    assert {case["method"] for case in document["cases"]} == set(METHODS)
+    assert {flag for case in document["cases"] for flag in case["flags"]} == set(document["flags"])
+    assert [c for c in document["cases"] if c["method"] == "holm"] == vectors(["holm"])["cases"]
+
+
+def test_exact_values_are_those_of_the_reference_engine(document):
+    for case in document["cases"]:
+        if case["returns"] != "critical_values" or case["n"] > 5 or case["method"] == "guo-romano":
+            continue
+        arguments = {name: case.get(name) for name in ("n", "gamma", "alpha", "k", "pairs")}
+        values = reference.procedure(case["method"], case["step"], **arguments).critical_values
+        assert values == list(map(Fraction, case["exact"]))
+        assert list(map(float, values)) == case["expected"]
+
+
+def test_stored_vectors_of_version_1_fit_the_schema():
+    stored = json.loads((ROOT / "tests/data/vectors-v1.json").read_text())
+    jsonschema.validate(stored, vector_schema())
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({**stored, "cases": [{"id": "x"}]}, vector_schema())
