@@ -136,7 +136,7 @@ class Outcome(_Sizes):
 
     @property
     def is_error(self) -> bool:
-        return max(self.gamma * self.R, self.k - 1) < self.V
+        return max(self.gamma * self.R, Fraction(self.k - 1)) < self.V
 
     def _described(self) -> dict[str, Any]:
         names = "n", "n0", "gamma", "k", "step", "nulls", "false_nulls", "R", "V"

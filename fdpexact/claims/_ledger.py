@@ -65,7 +65,7 @@ def _proved(name: str, also: Check | None = None) -> Check:
     return check
 
 
-_LR = {"templates": ("lr",)}
+_LR: dict[str, Any] = {"templates": ("lr",)}
 _PAIRWISE_LR: dict[str, Any] = {**_LR, "smallest_k": 2, "pairs": _POSITIVE_LAWS}
 _PAIRWISE: dict[str, Any] = {"templates": ("lr", "bh"), "betas": ("1/20",), "pairs": _LAWS}
 _K_1: dict[str, Any] = {"largest_k": 1, "every_n0": False}

@@ -72,7 +72,7 @@ def equation_8(o: Outcome) -> bool | None:
 
 
 def equation_19_event(o: Outcome) -> bool:
-    return o.is_error == (max(o.gamma * o.R, o.k - 1) <= o.V)
+    return o.is_error == (max(o.gamma * o.R, Fraction(o.k - 1)) <= o.V)
 
 
 def equation_20(o: Outcome) -> bool | None:

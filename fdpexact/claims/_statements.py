@@ -60,7 +60,7 @@ def equation_11(case: Case) -> Finding:
     levels = [i * case.beta / case.n for i in range(1, case.n + 1)]
 
     def at_least(values: list[Fraction], count: int) -> Any:
-        return sum(false_rejection_law(values, "up", n0=len(values))[count:]) if count else 1  # type: ignore[arg-type]
+        return sum(false_rejection_law(values, "up", n0=len(values))[count:]) if count else 1
 
     return bool(at_least(levels, case.k) <= case.beta * at_least(levels[1:], case.k - 1))
 

@@ -95,8 +95,8 @@ def read_k(value: object, method: Method, n: int | None) -> int:
 def read_sequence(values: Any, name: str) -> list[Any]:
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} = {shown(values)} must be a sequence of numbers.")
-    if getattr(values, "ndim", 1) != 1:
-        raise InputError(f"{name} has {values.ndim} dimensions. It must have one.")
+    if (dimensions := getattr(values, "ndim", 1)) != 1:
+        raise InputError(f"{name} has {dimensions} dimensions. It must have one.")
     return list(values)
 
 

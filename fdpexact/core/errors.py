@@ -1,4 +1,8 @@
-"""The errors and warnings that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose, and safe text for their messages."""
+
+import re
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
 class InputError(ValueError):
@@ -29,3 +33,8 @@ def shown(value: object) -> str:
         return "(a very long number)"
     text = " ".join(text.split("\n"))
     return text if len(text) <= 60 else f"{text[:45]}...{text[-12:]}"
+
+
+def printable(text: str) -> str:
+    """Control codes written out as escapes, so that they cannot act. Tabs and newlines stay."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -68,3 +68,11 @@ def write_atomically(path: PathLike) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {str(path)!r}: {error.strerror}.") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """The check to make before long work, that its result has somewhere to go."""
+    if os.path.isdir(path) or not os.path.basename(path):
+        raise InputError(f"Cannot write {str(path)!r}: give the name of a file, not of a folder.")
+    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+        raise InputError(f"Cannot write {str(path)!r}: its folder does not exist.")

@@ -31,6 +31,9 @@ class Method:
     smallest_k: int = 1
     assumes_by_step: Mapping[Step, str] = field(default_factory=dict)
 
+    def assumptions(self, step: Step) -> str:
+        return self.assumes_by_step.get(step, self.assumes)
+
     @property
     def uses_pairs(self) -> bool:
         return self.calibration == "solved"

@@ -31,7 +31,7 @@ class Problem:
 
     @property
     def assumes(self) -> str:
-        return self.method.assumes_by_step.get(self.step, self.method.assumes)
+        return self.method.assumptions(self.step)
 
     @property
     def law(self) -> "PairLaw":

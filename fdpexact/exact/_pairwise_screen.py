@@ -25,9 +25,9 @@ def upper_bounds(
     """
     n, k = indices.n, indices.k
     above, radius = np.zeros((n + 1, n + 1)), arb(0)
-    for j in track(range(k, n + 1), "Tabulating F"):
-        row = [F(j, other) for other in range(j, n + 1)]
-        above[j, j:] = [float(entry) for entry in row]
+    for at in track(range(k, n + 1), "Tabulating F"):
+        row = [F(at, other) for other in range(at, n + 1)]
+        above[at, at:] = [float(entry) for entry in row]
         radius = max(radius, *(entry.rad() for entry in row))
     if not (np.isfinite(above).all() and radius.is_finite()):
         return None

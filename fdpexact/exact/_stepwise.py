@@ -90,7 +90,8 @@ class Stepwise(Rule):
         def floats() -> Floats:
             distinct, places = np.unique(holders, return_inverse=True)
             values = np.array([nearest(at) for at in track(distinct.tolist(), "Adjusting")])
-            return np.minimum(values[places], np.where(rejected, float(self.alpha), 1))
+            capped: Floats = np.minimum(values[places], np.where(rejected, float(self.alpha), 1))
+            return capped
 
         return Values(len(p), item, floats)
 

@@ -21,10 +21,10 @@ def _conditional_terms(problem: Problem, beta: Fraction, null_counts: Sequence[i
     """(14), summed by parts so that every summand is positive."""
     values = []
     for n0 in track(null_counts, "Terms"):
-        index = np.arange(problem.k, n0 + 1)
-        levels = index * (float(beta) / n0)
+        index = np.arange(problem.k, n0 + 1, dtype=np.float64)
+        levels: Floats = index * (float(beta) / n0)
         joint = problem.law._float_grid(levels, levels[:1])[:, 0]
-        values.append((n0 - 1) * float(joint @ _weights_by_parts(index - 1.0)) / levels[0])
+        values.append((n0 - 1) * float(np.dot(joint, _weights_by_parts(index - 1))) / levels[0])
     return values
 
 

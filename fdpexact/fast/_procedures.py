@@ -80,13 +80,10 @@ def _quantile(problem: Problem, alpha: Fraction) -> Procedure:
 
     i = _indices(problem)
     a, b = tolerated_plus_one(i, problem.n, problem.gamma), i[::-1]
-    values = betaincinv(a, b, float(alpha))
-    # SciPy's inverse can be far less accurate than its distribution function. Polish it.
-    from scipy.stats import beta as beta_law
-
-    values -= (betainc(a, b, values) - float(alpha)) / beta_law.pdf(values, a, b)
-    values[(a == 1) & (b == 1)] = float(alpha)
-    rule = Stepwise(problem.step, float(alpha), values, lambda p: betainc(a, b, p))
+    values = np.asarray(betaincinv(a, b, float(alpha)), dtype=np.float64)
+    rule = Stepwise(
+        problem.step, float(alpha), values, lambda p: np.asarray(betainc(a, b, p), float)
+    )
     return Procedure(problem, alpha, rule)
 
 

@@ -49,4 +49,5 @@ class Countermonotone(PairLaw):
 
 def overlap(u: Floats, v: Floats) -> Floats:
     """max(0, u + v - 1), in an order that rounds once."""
-    return np.maximum(0, np.minimum(u, v) - (1 - np.maximum(u, v)))
+    values: Floats = np.maximum(0, np.minimum(u, v) - (1 - np.maximum(u, v)))
+    return values

@@ -10,6 +10,12 @@ from fdpexact.core import limits
 from fdpexact.core.problem import Problem
 from fdpexact.templates import BH, GBS, LR
 
+
+@cache
+def _harmonic(n: int) -> Fraction:
+    return sum((Fraction(1, j) for j in range(1, n + 1)), Fraction(0))
+
+
 # The ith critical value at level alpha, for i >= k.
 FORMULAS: dict[str, Callable[[Problem, int, Any], Any]] = {
     "lehmann-romano": lambda p, i, alpha: LR.value(i, p.n, p.gamma, alpha),
@@ -23,11 +29,6 @@ FORMULAS: dict[str, Callable[[Problem, int, Any], Any]] = {
     "gavrilov-benjamini-sarkar": lambda p, i, alpha: GBS.value(i, p.n, p.gamma, alpha),
     "lehmann-romano-kfwer": lambda p, i, alpha: p.k * alpha / (p.n + p.k - i),
 }
-
-
-@cache
-def _harmonic(n: int) -> Fraction:
-    return sum((Fraction(1, j) for j in range(1, n + 1)), Fraction(0))
 
 
 def gbs_level(problem: Problem, i: int, p: Fraction) -> Fraction:

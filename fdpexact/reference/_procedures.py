@@ -76,7 +76,7 @@ def _solved(problem: Problem, alpha: Fraction) -> Procedure:
     def test(beta: Fraction) -> tuple[bool, Fraction]:
         bound, _ = bounds(constant(problem, beta))
         if problem.theorem == "3.4":
-            bound = beta * min(bound, 1)
+            bound = beta * min(bound, Fraction(1))
         return bound <= alpha * (1 + arithmetic.tie), bound
 
     if problem.as_published:

@@ -245,10 +245,10 @@ class _Session:
 
 def _guess(trial: Trial, mismatch: Mismatch) -> str:
     causes = {
-        "rounding": "A p-value is within rounding of its threshold, and floats settle it the other way.",
+        "rounding": "A p-value is within rounding of its threshold, and floats tip it over.",
         "exception": "This input is valid, and the code does not handle it.",
         "nan": "An edge such as p = 0, p = 1 or n = 1 leads to 0/0 or to a missing index.",
-        "shape": "The answer must have one entry for each hypothesis, or be one number for a constant.",
+        "shape": "The answer needs one entry for each hypothesis; a constant is one number.",
     }
     if mismatch.kind in causes:
         return causes[mismatch.kind]

@@ -51,7 +51,7 @@ def judge(oracle: Oracle, trial: Trial, actual: Any) -> Mismatch | None:
 def as_floats(actual: Any) -> Any:
     try:
         if np.ma.isMaskedArray(actual):
-            return actual.astype(float).filled(np.nan)
+            return np.ma.filled(actual.astype(float), np.nan)
         is_unusable = actual is None or np.asarray(actual).dtype.kind in "USc"
         return None if is_unusable else np.asarray(actual, dtype=float)
     except (TypeError, ValueError, OverflowError):

@@ -25,7 +25,9 @@ def shrink(
         trial = found
 
 
-def _fewer_hypotheses(oracle: Oracle, trial: Trial, fixed: Mapping[str, Any], fails: Callable[[Trial], bool]) -> Trial:
+def _fewer_hypotheses(
+    oracle: Oracle, trial: Trial, fixed: Mapping[str, Any], fails: Callable[[Trial], bool]
+) -> Trial:
     """Thresholds move with n, so aim afresh at each smaller n: one by one, and then by halving."""
     passing = trial.k - 1
     while passing + 1 < trial.n:

@@ -65,4 +65,4 @@ def pvalues(draw: st.DrawFn, critical_values: Sequence[Any]) -> np.ndarray[Any, 
         st.just(1.0), st.integers(0, 1000).map(lambda x: x / 1000), st.sampled_from(thresholds)
     )
     drawn = [draw(st.one_of(factors.map(threshold.__mul__), anywhere)) for threshold in thresholds]
-    return np.minimum(draw(st.permutations(drawn)), 1.0)  # type: ignore[no-any-return]
+    return np.minimum(draw(st.permutations(drawn)), 1.0)

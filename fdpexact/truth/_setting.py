@@ -37,7 +37,7 @@ def check_length(n: int) -> None:
 
 
 def read_setting(values: Any, step: str, gamma: Number | None, k: int) -> Setting:
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "ndim", 1) == 1:
         check_length(len(values))
     items = arguments.read_sequence(values, "critical_values")
     check_length(len(items))

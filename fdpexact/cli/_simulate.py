@@ -1,0 +1,126 @@
+"""``fdpexact simulate``"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Context, Option
+
+from fdpexact.cli import _options as o
+from fdpexact.cli._terminal import say
+from fdpexact.core.errors import InputError
+
+Figure = Annotated[
+    int | None, Option("--figure", min=1, max=5, help="Redraw a figure of the paper.")
+]
+Question = Annotated[
+    str | None, o.text_option("--question", "Q1..Q6", "Answer a question of Section 4.")
+]
+Rho = Annotated[
+    str | None, o.text_option("--rho", "A,B,...", "Correlations. [default: 0,0.3,0.6,0.9]")
+]
+Pi0 = Annotated[
+    str | None, o.text_option("--pi0", "A,B,...", "Shares of true nulls. [default: 0.8]")
+]
+Dependence = Annotated[
+    str, Option("--dependence", metavar="KIND", help="equicorrelated, block or ar1.")
+]
+Output = Annotated[
+    str | None, Option("--output", "-o", metavar="FILE", help="Write the estimates as CSV.")
+]
+
+_OWN_STUDY = (
+    "method",
+    "step",
+    "theorem",
+    "n",
+    "gamma",
+    "alpha",
+    "k",
+    "template",
+    "as_published",
+    "rho",
+    "pi0",
+)
+
+
+def run(
+    context: Context,
+    figure: Figure = None,
+    question: Question = None,
+    method: o.Method = None,
+    step: o.Step = None,
+    theorem: o.Theorem = None,
+    n: o.N = None,
+    gamma: o.Gamma = None,
+    alpha: o.Alpha = None,
+    k: o.K = None,
+    template: o.Template = None,
+    as_published: o.AsPublished = False,
+    rho: Rho = None,
+    pi0: Pi0 = None,
+    dependence: Dependence = "equicorrelated",
+    block_size: Annotated[int, Option("--block-size", help="For block dependence.")] = 10,
+    repetitions: Annotated[
+        int, Option("--repetitions", "--reps", help="For each scenario.")
+    ] = 2000,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
+    output: Output = None,
+    plot: o.Plot = None,
+    form: o.Format = o.Formats.table,
+) -> None:
+    """Simulate error rate and power, as in Section 4.
+
+    Give --figure, --question, or a method of your choice (n is then 100 unless given).
+    """
+    from fdpexact import simulation
+    from fdpexact.cli import _render
+    from fdpexact.core import figures, files
+    from fdpexact.simulation._studies import FIGURES
+    from fdpexact.tables.writer import delimited
+
+    if figure is not None or question is not None:
+        for name in (*_OWN_STUDY, *["question"] * (figure is not None)):
+            if context.params[name] not in (None, False):
+                raise InputError(f"A figure or question sets its own grid. Leave out --{name}.")
+        asked = FIGURES[figure] if figure else "Q" + str(question).upper().removeprefix("Q")
+        scenarios = simulation.study(asked, dependence=dependence, block_size=block_size)
+    else:
+        keywords = o.call_arguments(context.params, needs_n=False)
+        name, direction = keywords.pop("method"), keywords.pop("step")
+        own = keywords.pop("template", "lr"), keywords.pop("as_published", False)
+        contenders = [simulation.Contender(f"{name} {direction}", name, direction, *own)]
+        keywords |= {"dependence": dependence, "block_size": block_size}
+        scenarios = [
+            simulation.Scenario(contenders, pi0=share, rho=correlation, **keywords)
+            for share in (pi0 or "0.8").split(",")
+            for correlation in (rho or "0,0.3,0.6,0.9").split(",")
+        ]
+    for path in filter(None, (output, plot)):
+        files.check_writable(path)
+    if plot is not None:
+        figures.figure_format(plot)
+
+    workers = {"jobs": jobs, "scheduler": scheduler}
+    estimates = simulation.simulate(scenarios, repetitions=repetitions, seed=seed, **workers)  # type: ignore[arg-type]
+    rows = list(map(asdict, estimates))
+    table = {
+        name: [
+            f"{x:.6g}" if isinstance(x := row[name], float) else _render.plain(x) for row in rows
+        ]
+        for name in rows[0]
+    }
+    if output is not None:
+        with files.write_atomically(output) as file:
+            file.write(delimited(list(table.values()), list(table)).encode())
+    if plot is not None:
+        figures.save_figure(simulation.plot(estimates), plot)
+    if form == "json":
+        say(_render.to_json({"seed": seed, "estimates": rows}), end="")
+    elif form == "csv":
+        _render.emit(form, {}, table)
+    else:
+        fields = {name: table.pop(name)[0] for name in ("dependence", "n", "alpha", "repetitions")}
+        fields |= {"seed": str(seed), "intervals": "95%, from low to high"}
+        _render.emit(form, fields | {"output": output, "plot": plot}, None if output else table)

@@ -1,0 +1,124 @@
+"""Finding the header, the start of the data and the p-value column in a table's first records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from fdpexact.core.errors import InputError
+from fdpexact.tables import cells, names
+from fdpexact.tables.dialects import Record
+
+SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One reading of a table. `start` is the last line before the data."""
+
+    header: list[str]
+    start: int
+    is_named: bool  # Whether the header has a name that we look for.
+    has_header: bool = True
+    has_row_names: bool = False
+    column: int = -1
+    error: InputError | None = None
+    fit: tuple[float, ...] = ()
+
+
+def readings(records: list[Record], column: str | None, neg_log10: bool) -> Iterator[Layout]:
+    """Each plausible layout, with a `fit` that is larger for a better one."""
+    records = [record for record in records if any(map(str.strip, record[1]))]
+    for layout in _headers(records, column):
+        rows = [row for number, row, hashed in records if number > layout.start and not hashed]
+        yield _scored(layout, rows[:SAMPLE], column, neg_log10)
+        if layout.has_header and rows and len(rows[0]) == len(layout.header) + 1:
+            shifted = replace(layout, header=["", *layout.header], has_row_names=True)
+            yield _scored(shifted, rows[:SAMPLE], column, neg_log10)
+
+
+def _is_data(row: list[str]) -> bool:
+    if row[:2] == ["", "0"] and row[1:] == list(map(str, range(len(row) - 1))):
+        return False  # pandas numbers the columns that have no name.
+    filled = [cell for cell in row if cell.strip()]
+    return any(map(cells.looks_numeric, filled)) or cells.is_missing(filled[-1])
+
+
+def _headers(records: list[Record], column: str | None) -> Iterator[Layout]:
+    """Records that name p-values and have data below, and the top of the first run of data."""
+    following = None
+    named = []
+    for number, row, hashed in reversed(records):
+        header = (
+            [row[0].lstrip("# "), *row[1:]] if hashed and row[0].strip() != "#" else row[hashed:]
+        )
+        is_named = any(map(names.kind, header)) or bool(column and names.matches(header, column))
+        # A comment is taken for the header only if it fits the data exactly, as PLINK's does.
+        fits = following is not None and (not hashed or len(header) == len(following))
+        if is_named and (fits or (following is None and not hashed)):
+            named.append(Layout(header, number, is_named=True))
+        following = following if hashed else row
+    yield from reversed(named[-8:])
+
+    plain = [(number, row) for number, row, hashed in records if not hashed]
+    starts = [at for at, (_, row) in enumerate(plain) if _is_data(row)]
+    # A title can hold a number, so a run of data may also begin after a change of width.
+    breaks = [
+        at
+        for at in starts[1:]
+        if len(plain[at][1]) != len(plain[at - 1][1]) or at - 1 not in starts
+    ]
+    for at in [*starts[:1], *breaks[:1]]:
+        number, row = plain[at]
+        if any(len(above) == len(row) and _is_data(above) for _, above in plain[:at]):
+            continue
+        if at and len(row) - len(plain[at - 1][1]) in (0, 1) and not _is_data(plain[at - 1][1]):
+            yield Layout(plain[at - 1][1], plain[at - 1][0], is_named=False)
+        header = [f"column {i}" for i in range(1, len(row) + 1)]
+        if not at or len(row) > len(plain[at - 1][1]):
+            yield Layout(header, number - 1, is_named=False, has_header=False)
+
+
+def _scored(layout: Layout, rows: list[list[str]], column: str | None, neg_log10: bool) -> Layout:
+    width, error = len(layout.header), None
+    whole = [row for row in rows if len(row) >= width and not any(map(str.strip, row[width:]))]
+
+    def share(at: int) -> tuple[float, float]:
+        """The shares of rows with a usable cell in this column, and with a number."""
+        found = [row[at] for row in whole]
+        numbers = sum(cells.is_plausible(cell, neg_log10) for cell in found)
+        usable = numbers + sum(map(cells.is_missing, found))
+        return (usable / len(rows), numbers / len(rows)) if rows else (1, 0)
+
+    try:
+        chosen = names.choose(layout.header, column, neg_log10)
+        if chosen is None:
+            chosen = _only_candidate(layout, whole)
+    except InputError as refusal:
+        chosen, error = -1, refusal
+    usable, numbers = share(chosen) if error is None else max(map(share, range(min(width, 100))))
+    starts_with_data = not rows or _is_data(rows[0])
+    is_sound = layout.is_named and starts_with_data and (len(whole) > 0 or not rows)
+    # A name counts for most, unless it is the whole of a line that other readings would split.
+    fit: tuple[float, ...] = (
+        is_sound and (width > 1 or usable > 0),
+        usable,
+        layout.is_named,
+        numbers > 0,
+        len(whole),
+    )
+    if not rows:
+        fit = (False, 0, True, False, 0, width)
+    return replace(layout, column=chosen, error=error, fit=(*fit, error is None))
+
+
+def _only_candidate(layout: Layout, rows: list[list[str]]) -> int:
+    """With no telling name: the only column, or the only numbers in a table without a header."""
+    header = layout.header
+    if len(header) == 1 or (len(header) == 2 and layout.has_header and not header[0].strip()):
+        return len(header) - 1
+    numeric = [at for at in range(len(header)) if any(cells.looks_numeric(row[at]) for row in rows)]
+    if len(numeric) == 1 and not layout.has_header:
+        return numeric[0]
+    cause = "No column is clearly named as p-values" if layout.has_header else "There is no header"
+    raise InputError(
+        f"{cause}. Choose a column with --column, by name or number. {names.listing(header)}"
+    )

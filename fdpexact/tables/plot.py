@@ -1,0 +1,53 @@
+"""The sorted p-values against the critical values."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdpexact.core.enclosure import bounds
+from fdpexact.core.figures import new_figure
+from fdpexact.core.pvalues import PValues
+from fdpexact.core.results import Decision
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_POINTS = 4000
+
+
+def plot_decision(decision: Decision, pvalues: PValues) -> "Figure":
+    """Logarithms are taken of the exact numbers, so 1e-450 has its place. Zero is a triangle."""
+    figure = new_figure(6.4, 4.2)
+    axes = figure.subplots()
+    axes.set(xlabel="rank", ylabel="log₁₀ p", xscale="log")
+    axes.set_title(
+        f"{decision.method}, step-{decision.step}: {decision.count:,} of {decision.n:,} rejected"
+    )
+    if decision.procedure is None or not len(pvalues):
+        return figure
+    spread = np.geomspace(1, len(pvalues), _MOST_POINTS).round().astype(int)
+    ranks = np.union1d(spread, np.clip([decision.count, decision.count + 1], 1, len(pvalues)))
+    p = np.array([_log10(pvalues.exact(index)) for index in pvalues.order()[ranks - 1].tolist()])
+    values = decision.procedure.critical_values
+    critical = np.array([_log10(values[rank - 1]) for rank in ranks.tolist()])
+    axes.step(ranks, critical, where="mid", color="#0072B2", label="critical value")
+    finite = np.concatenate([p, critical])
+    floor = finite[np.isfinite(finite)].min(initial=0) - 1
+    rejected = ranks <= decision.count
+    for chosen, colour, label in (
+        (rejected, "#D55E00", "rejected"),
+        (~rejected, "0.5", "not rejected"),
+    ):
+        axes.plot(ranks[chosen], p[chosen], ".", color=colour, label=label)
+        zeros = ranks[chosen & np.isinf(p)]
+        axes.plot(zeros, np.full(len(zeros), floor), "v", color=colour)
+    axes.legend(frameon=False)
+    return figure
+
+
+def _log10(value: Any) -> float:
+    if isinstance(value, float):
+        return math.log10(value) if value else -math.inf
+    exact = bounds(value)[1]
+    return math.log10(exact.numerator) - math.log10(exact.denominator) if exact else -math.inf
