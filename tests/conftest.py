@@ -1,4 +1,5 @@
 import os
+import shlex
 from pathlib import Path
 
 import pytest
@@ -18,3 +19,27 @@ def hedenfalk():
     if path is None:
         pytest.skip("set FDPEXACT_HEDENFALK to a copy of hedenfalk.csv")
     return Path(path)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process. A traceback would fail the test."""
+    from fdpexact.cli import main
+
+    def run(line, *more, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main([*shlex.split(line), *map(str, more)])
+        captured = capsys.readouterr()
+        assert stop.value.code == status, captured.err
+        return captured
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def scheduler():
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        yield cluster.scheduler_address

@@ -13,7 +13,7 @@ from fdpexact.core.errors import InputError
 Record = tuple[int, list[str], bool]
 
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|(\S+)')
-_RULE = re.compile(r"[\s|:+=-]*(?:---|===)[\s|:+=-]*")
+_RULE = re.compile(r"[\s|:+=-]*(?:---|===)[\s|:+=-]*|```\w*\s*")  # Or a code fence.
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Dialect:
         reader = self._reader(feed())
         for number, line in numbered:
             bare = line.strip()
-            if not bare or (bare[0] in "-=|+:" and _RULE.fullmatch(bare)):
+            if not bare or (bare[0] in "-=|+:`" and _RULE.fullmatch(bare)):
                 continue
             if self.split is not None:
                 yield number, self.split(line.rstrip("\r\n")), bare[0] == "#"

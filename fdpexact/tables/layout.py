@@ -1,13 +1,31 @@
 """Finding the header, the start of the data and the p-value column in a table's first records."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fdpexact.core.errors import InputError
 from fdpexact.tables import cells, names
 from fdpexact.tables.dialects import Record
 
 SAMPLE = 200
+
+
+class Fit(NamedTuple):
+    """How well a layout reads the first rows. The larger tuple is the better reading.
+
+    Structure comes before content, so that a bad cell is reported and not read around.
+    """
+
+    has_named_values: bool = False
+    is_flawless: bool = False
+    is_named: bool = False
+    is_delimited: bool = False
+    usable_share: float = 0
+    has_numbers: bool = False
+    width_if_empty: int = 0
+    is_settled: bool = False
 
 
 @dataclass(frozen=True)
@@ -21,18 +39,34 @@ class Layout:
     has_row_names: bool = False
     column: int = -1
     error: InputError | None = None
-    fit: tuple[float, ...] = ()
+    fit: Fit = Fit()  # noqa: RUF009
 
 
-def readings(records: list[Record], column: str | None, neg_log10: bool) -> Iterator[Layout]:
-    """Each plausible layout, with a `fit` that is larger for a better one."""
+def readings(
+    records: list[Record], column: str | None, neg_log10: bool, is_delimited: bool
+) -> Iterator[Layout]:
+    """Each plausible layout. None takes for a title what an earlier header has as data."""
     records = [record for record in records if any(map(str.strip, record[1]))]
-    for layout in _headers(records, column):
-        rows = [row for number, row, hashed in records if number > layout.start and not hashed]
-        yield _scored(layout, rows[:SAMPLE], column, neg_log10)
-        if layout.has_header and rows and len(rows[0]) == len(layout.header) + 1:
-            shifted = replace(layout, header=["", *layout.header], has_row_names=True)
-            yield _scored(shifted, rows[:SAMPLE], column, neg_log10)
+    first_value = math.inf
+    for found in _headers(records, column):
+        if found.start >= first_value:
+            continue
+        body = {
+            number: row for number, row, hashed in records if number > found.start and not hashed
+        }
+        rows, layouts = list(body.values()), [found]
+        if found.has_header and rows and len(rows[0]) == len(found.header) + 1:
+            layouts.append(replace(found, header=["", *found.header], has_row_names=True))
+        for layout in layouts:
+            scored = _scored(
+                layout, rows, column, neg_log10, is_delimited and len(found.header) > 1
+            )
+            yield scored
+            for number, row in body.items() if scored.is_named and scored.error is None else ():
+                if len(row) == len(layout.header) and cells.is_plausible(
+                    row[scored.column], neg_log10
+                ):
+                    first_value = min(first_value, number)
 
 
 def _is_data(row: list[str]) -> bool:
@@ -77,7 +111,9 @@ def _headers(records: list[Record], column: str | None) -> Iterator[Layout]:
             yield Layout(header, number - 1, is_named=False, has_header=False)
 
 
-def _scored(layout: Layout, rows: list[list[str]], column: str | None, neg_log10: bool) -> Layout:
+def _scored(
+    layout: Layout, rows: list[list[str]], column: str | None, neg_log10: bool, is_delimited: bool
+) -> Layout:
     width, error = len(layout.header), None
     whole = [row for row in rows if len(row) >= width and not any(map(str.strip, row[width:]))]
 
@@ -95,19 +131,20 @@ def _scored(layout: Layout, rows: list[list[str]], column: str | None, neg_log10
     except InputError as refusal:
         chosen, error = -1, refusal
     usable, numbers = share(chosen) if error is None else max(map(share, range(min(width, 100))))
-    starts_with_data = not rows or _is_data(rows[0])
-    is_sound = layout.is_named and starts_with_data and (len(whole) > 0 or not rows)
-    # A name counts for most, unless it is the whole of a line that other readings would split.
-    fit: tuple[float, ...] = (
-        is_sound and (width > 1 or usable > 0),
-        usable,
-        layout.is_named,
-        numbers > 0,
-        len(whole),
+    fit = Fit(
+        has_named_values=layout.is_named
+        and bool(rows)
+        and usable > 0
+        and 2 * len(whole) >= len(rows),
+        is_flawless=bool(rows) and usable == 1,
+        is_named=layout.is_named,
+        is_delimited=is_delimited and (layout.is_named or usable > 0.5) and layout.has_header,
+        usable_share=usable,
+        has_numbers=numbers > 0,
+        width_if_empty=0 if rows else width,
+        is_settled=error is None,
     )
-    if not rows:
-        fit = (False, 0, True, False, 0, width)
-    return replace(layout, column=chosen, error=error, fit=(*fit, error is None))
+    return replace(layout, column=chosen, error=error, fit=fit)
 
 
 def _only_candidate(layout: Layout, rows: list[list[str]]) -> int:

@@ -44,6 +44,9 @@ def read_table(data: bytes, options: Options) -> Table:
             raise InputError("--sheet applies to xlsx workbooks, and this file is text.")
         lines = source.text_lines(data, options.encoding, notes)
         layout, dialect = _from_text(lines, options)
+        above = dialect.records(lines[: layout.start - layout.has_header])
+        if titles := sum(not hashed and any(row) for _, row, hashed in _first_records(above)):
+            notes.append(f"Lines above the table were taken as a title and left out: {titles}.")
         body = dialect.records(lines, layout.start)
         return _table(layout, body, options, notes, "Line", dialect.delimiter == "\t", dialect)
 
@@ -74,13 +77,15 @@ def _first_records(records: Iterable[Record]) -> list[Record]:
     return sample
 
 
-def _best(records: Iterable[Record], options: Options) -> Layout | None:
-    layouts = readings(_first_records(records), options.column, options.neg_log10)
+def _best(records: Iterable[Record], options: Options, is_delimited: bool = False) -> Layout | None:
+    layouts = readings(_first_records(records), options.column, options.neg_log10, is_delimited)
     return max(layouts, key=lambda layout: layout.fit, default=None)
 
 
 def _from_text(lines: list[str], options: Options) -> tuple[Layout, Dialect]:
-    found = [(_best(dialect.records(lines), options), dialect) for dialect in DIALECTS]
+    is_single_quoted = any(line.startswith("'") for line in lines[:SAMPLE])
+    dialects = [d for d in DIALECTS if d.quote == '"' or is_single_quoted]
+    found = [(_best(d.records(lines), options, bool(d.delimiter)), d) for d in dialects]
     ranked = [(layout, dialect) for layout, dialect in found if layout is not None]
     if not ranked:
         raise InputError(

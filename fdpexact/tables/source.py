@@ -66,7 +66,10 @@ def text_lines(data: bytes, encoding: str | None, notes: list[str]) -> list[str]
             raise InputError(f"The file is {kind}. Save it as CSV or xlsx.")
     text = _decoded(data, encoding, notes).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("The file is binary, not a table in text. Save it as CSV or xlsx.")
+        number = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"Line {number} has a NUL byte, so the file is binary or damaged. Save it as CSV."
+        )
     lines = io.StringIO(text, newline="").readlines()
     if max(map(len, lines), default=0) > limits.LINE_LENGTH:
         number = next(i for i, line in enumerate(lines, 1) if len(line) > limits.LINE_LENGTH)

@@ -24,12 +24,13 @@ from fdpexact.core.files import write_atomically
 from fdpexact.core.numbers import Number, fraction_text, to_fmpq, to_fraction
 from fdpexact.core.progress import track, working
 from fdpexact.pairs import PairLaw, PairsLike, parse
+from fdpexact.pairs._rational import Mixture
 from fdpexact.truth import _checker, _simplex
 from fdpexact.truth._setting import Setting, read_setting
 
 
 class Atom(NamedTuple):
-    """With this probability, `counts[c]` nulls are uniform on cell c, in random order."""
+    """With this probability, `counts[c]` of the nulls, chosen at random, are in cell c."""
 
     probability: Fraction
     counts: tuple[int, ...]
@@ -90,7 +91,8 @@ def worst_case(
     n0 : int
         The number of true nulls. Unless it is given, the worst of those that the pair law allows.
     pairs : str, law or function
-        A rational law that every pair of nulls must have.
+        A rational law that every pair of nulls must have. Your own F is imposed at the critical
+        values only, so with n0 > 2 the value may be above what F itself allows.
 
     Raises
     ------
@@ -110,7 +112,7 @@ def worst_case(
     results = []
     with working("Solving the linear program"):
         for nulls in track(range(setting.k if n0 is None else most, most + 1), "Null counts"):
-            result = _solve(setting, cuts, nulls, law)
+            result = _solve(setting, cuts, nulls, law) if _may_exist(law, nulls) else None
             if result is None:
                 break  # What no n0 nulls can have, no more of them can.
             results.append(result)
@@ -143,6 +145,15 @@ def _rational_law(pairs: PairsLike, cuts: list[Fraction]) -> PairLaw:
         )
     law._check(cuts, cuts, in_floats=False)
     return law
+
+
+def _may_exist(law: PairLaw | None, n0: int) -> bool:
+    """Small critical values see one corner of a law, so try it on an even grid as well."""
+    if law is None or n0 <= 2 or isinstance(law, Mixture):
+        return True
+    cells = 4 if n0 <= 12 else 2
+    cuts = [Fraction(i, cells) for i in range(1, cells + 1)]
+    return _solve(Setting((Fraction(1),) * n0, "up", Fraction(0), 1), cuts, n0, law) is not None
 
 
 def _count_vectors(n0: int, cells: int) -> Iterator[tuple[int, ...]]:

@@ -50,7 +50,7 @@ def naive_optimum(values, step, gamma, k, n0, pairs):
 def test_against_a_naive_program(values, step, gamma, pairs, data):
     k, n0 = (data.draw(st.integers(1, min(len(values), top))) for top in (2, 3))
     expected = naive_optimum(values, step, gamma, k, n0, pairs)
-    if expected is None:
+    if expected is None or (pairs, n0) == ("countermonotone", 3):
         with pytest.raises(fdpexact.InfeasibleLawError):
             worst_case(values, step, gamma=gamma, k=k, n0=n0, pairs=pairs)
         return
@@ -74,7 +74,7 @@ def test_a_pair_law_at_n_6():
 
 def test_three_nulls_cannot_be_countermonotone():
     with pytest.raises(fdpexact.InfeasibleLawError, match="n0 = 3"):
-        worst_case(["0.1", "0.3", "0.5"], "up", gamma=0, n0=3, pairs="countermonotone")
+        worst_case(["0.01", "0.02", "0.03"], "up", gamma=0, n0=3, pairs="countermonotone")
 
 
 def test_a_stored_certificate_of_version_1_opens():
