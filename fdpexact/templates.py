@@ -52,13 +52,17 @@ def scaled_quotients(ratios: Ratios, scale: Fraction) -> Floats | None:
         return None
     if max(p * int(top.max(initial=1)), q * int(bottom.max(initial=1))) >= 2**53:
         return None
-    return quotients((top * p, bottom * q))
+    products = np.multiply(bottom, q, dtype=np.float64)
+    return np.divide(top if p == 1 else top * p, products, out=products)
 
 
 def tolerated_plus_one(i: Integers, n: int, gamma: Fraction) -> Integers:
     """floor(gamma * i) + 1 for i <= n, in integers that cannot overflow."""
     simple = floor_equivalent(gamma, n)
-    return i * simple.numerator // simple.denominator + 1
+    counts = i * simple.numerator
+    counts //= simple.denominator
+    counts += 1
+    return counts
 
 
 class _LehmannRomano(Template):
@@ -69,7 +73,9 @@ class _LehmannRomano(Template):
 
     def ratios(self, i: Integers, n: int, gamma: Fraction, beta: Fraction) -> Ratios:
         top = tolerated_plus_one(i, n, gamma)
-        return top, top + (n - i)
+        bottom = top - i
+        bottom += n
+        return top, bottom
 
 
 class _BenjaminiHochberg(Template):

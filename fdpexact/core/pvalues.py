@@ -116,15 +116,16 @@ def _is_binary_float(dtype: np.dtype[Any]) -> bool:
 
 
 def _from_floats(array: Any) -> PValues:
-    floats = np.asarray(array, dtype=np.float64)
+    # A copy, so that a result computed on demand cannot see a later change to the input.
+    floats = np.array(array, dtype=np.float64)
+    if floats.min(initial=0) >= 0 and floats.max(initial=1) <= 1:  # NaN fails both.
+        return PValues(floats, np.ones(len(floats), dtype=bool), precision=array.dtype.type)
     present = ~np.isnan(floats)
     outside = (floats < 0) | (floats > 1)
     if outside.any():
         position = int(np.argmax(outside))
         raise _outside(array[position], position)
-    # Indexing copies, so a result computed on demand cannot see a later change to the input.
-    floats = floats.copy() if present.all() else floats[present]
-    return PValues(floats, present, precision=array.dtype.type)
+    return PValues(floats[present], present, precision=array.dtype.type)
 
 
 def _read_one(item: Any, position: int) -> float | Fraction | None:

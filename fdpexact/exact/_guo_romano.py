@@ -17,14 +17,15 @@ from fdpexact.core.errors import UnprovedError
 from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
 from fdpexact.core.problem import Problem
 from fdpexact.core.progress import track
-from fdpexact.exact._thresholds import Brackets, Scale, Thresholds
+from fdpexact.exact._scale import Scale
+from fdpexact.exact._thresholds import Brackets, Thresholds
 
 
 class GuoRomano(Thresholds):
     def __init__(self, problem: Problem, alpha: Fraction) -> None:
         self._problem, self._alpha = problem, alpha
         self._digits = problem.digits or limits.DEFAULT_DIGITS
-        self.unit = Scale(fmpq(1))
+        self.unit = Scale.of(fmpq(1))
 
     def _shape(self, position: int) -> tuple[int, int]:
         return math.floor(self._problem.gamma * (position + 1)) + 1, self._problem.n - position

@@ -16,6 +16,7 @@ from fdpexact.core.problem import Problem
 from fdpexact.core.progress import track
 from fdpexact.exact import _stepup_screen
 from fdpexact.exact._indices import Indices
+from fdpexact.exact._scale import Scale
 from fdpexact.templates import quotients
 
 
@@ -40,21 +41,25 @@ class _Shape:
         return terms[0]
 
 
-def unit_constant(problem: Problem, beta: Fraction, n0: int | None) -> fmpq:
+def unit_constant(problem: Problem, beta: Fraction, n0: int | None) -> Scale:
     """The constant, or its term for one n0, over beta."""
     indices, shape = Indices(problem), _Shape(problem, beta)
-    if problem.method.name == "positive":
-        return _largest_ratio(shape, *_c1_candidates(indices, problem.step, n0))
-    if n0 is None and problem.step == "down":
-        return _c2_down(indices, shape)
-    null_counts = [n0] if n0 is not None else _stepup_screen.survivors(indices, shape.floats)
-    terms = []
-    for nulls in track(null_counts, "Summing exactly"):
+
+    def c2_term(nulls: int) -> fmpq:
         w, j = indices.summands(problem.step, nulls)
         rises = np.flatnonzero(np.diff(w))  # Summing by parts gives the other summands weight 0.
         divisors = np.append(w[rises] * (w[rises] + 1), w[-1])
-        terms.append(nulls * shape.total(np.append(j[rises], j[-1]), divisors))
-    return max(terms)
+        return nulls * shape.total(np.append(j[rises], j[-1]), divisors)
+
+    if problem.method.name == "positive":
+        return Scale.of(_largest_ratio(shape, *_c1_candidates(indices, problem.step, n0)))
+    if n0 is not None:
+        return Scale.of(c2_term(n0))
+    if problem.step == "down":
+        return Scale.of(_c2_down(indices, shape))
+    # This sum takes seconds at n = 10^6, and a decision seldom needs more than its estimate.
+    terms = _stepup_screen.survivors(indices, shape.floats)
+    return Scale(lambda: max(map(c2_term, track(terms, "Summing exactly"))), max(terms.values()))
 
 
 def _c1_candidates(indices: Indices, step: str, n0: int | None) -> tuple[Any, Any, Any]:

@@ -15,6 +15,7 @@ from fdpexact.core.results import Procedure, zero_constant
 from fdpexact.core.search import round_down
 from fdpexact.exact import _calibration, _marginal
 from fdpexact.exact._guo_romano import GuoRomano
+from fdpexact.exact._scale import Scale
 from fdpexact.exact._stepwise import Stepwise
 from fdpexact.exact._thresholds import GavrilovBenjaminiSarkar, Scaled
 from fdpexact.templates import BH, GBS, LR, Ratios, Template
@@ -23,7 +24,7 @@ from fdpexact.templates import BH, GBS, LR, Ratios, Template
 def constant(problem: Problem, beta: Fraction, n0: int | None = None) -> Fraction | Enclosure:
     if problem.pairs is not None:
         return _calibration.constant(problem, beta, n0)
-    return to_fraction(_marginal.unit_constant(problem, beta, n0) * to_fmpq(beta))
+    return to_fraction(_marginal.unit_constant(problem, beta, n0).value * to_fmpq(beta))
 
 
 def build(problem: Problem, alpha: Fraction) -> Procedure:
@@ -50,18 +51,19 @@ def _closed(problem: Problem, alpha: Fraction) -> Procedure:
     }
     unit = fmpq.harmonic(n) if name == "benjamini-yekutieli" else fmpq(1)
     kind = GavrilovBenjaminiSarkar if name == "gavrilov-benjamini-sarkar" else Scaled
-    thresholds = kind(problem, shapes[name], to_fmpq(alpha) / unit, unit)
+    thresholds = kind(problem, shapes[name], Scale.of(to_fmpq(alpha) / unit), Scale.of(unit))
     return Procedure(problem, alpha, Stepwise(problem, alpha, thresholds))
 
 
 def _rescaled(problem: Problem, alpha: Fraction) -> Procedure:
     unit, level = _marginal.unit_constant(problem, alpha, None), to_fmpq(alpha)
-    if unit == 0:
+    if unit.estimate == 0:
         raise zero_constant(problem)
     shape = _shape(problem.template, problem, alpha)
-    thresholds = Scaled(problem, shape, level / unit, unit if problem.template.is_linear else None)
+    scale = Scale(lambda: level / unit.value, float(alpha) / unit.estimate)
+    thresholds = Scaled(problem, shape, scale, unit if problem.template.is_linear else None)
     rule = Stepwise(problem, alpha, thresholds)
-    return Procedure(problem, alpha, rule, lambda: to_fraction(unit * level))
+    return Procedure(problem, alpha, rule, lambda: to_fraction(unit.value * level))
 
 
 def _solved(problem: Problem, alpha: Fraction) -> Procedure:
@@ -74,7 +76,7 @@ def _solved(problem: Problem, alpha: Fraction) -> Procedure:
             beta = round_down(beta, problem.digits or limits.DEFAULT_DIGITS)
     else:
         beta = _calibration.calibrate(problem, alpha)
-    thresholds = Scaled(problem, _shape(problem.template, problem, beta), to_fmpq(beta))
+    thresholds = Scaled(problem, _shape(problem.template, problem, beta), Scale.of(to_fmpq(beta)))
     c_at_level = partial(constant, problem, alpha if problem.as_published else beta)
     return Procedure(problem, alpha, Stepwise(problem, alpha, thresholds), c_at_level, beta)
 

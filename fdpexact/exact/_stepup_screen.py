@@ -18,15 +18,19 @@ from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats
 from fdpexact.exact._indices import Indices
 
 
-def survivors(indices: Indices, a: Floats) -> list[int]:
-    """Values of n0, among which is one that attains the maximum. `a` is correctly rounded."""
+def survivors(indices: Indices, a: Floats) -> dict[int, float]:
+    """Values of n0, one of which attains the maximum, each with its term to within 40u.
+
+    `a` is correctly rounded.
+    """
     n, k = indices.n, indices.k
     n1 = np.arange(n - k + 1)
     n0 = n - n1
     c = np.maximum(indices.M(n0), k)
     kernel = np.concatenate([[0.0], 1 / (np.arange(1.0, n + 1) * np.arange(2.0, n + 2))])
     i = np.arange(k, c.max())
-    prefix = np.concatenate([[0.0], np.cumsum(a[indices.uncapped(i)] * kernel[i])])
+    early = a[indices.uncapped(i)] * kernel[i]
+    prefix = np.concatenate([[0.0], np.cumsum(early)])
     known = prefix[c - k] + a[indices.index(n0, n0)] / n0
     start = n1 + c  # It never falls as n1 grows, and is n where the tail is empty.
 
@@ -60,16 +64,15 @@ def survivors(indices: Indices, a: Floats) -> list[int]:
         for first, last in ((low, middle), (middle + 1, high)):
             bound = estimate(first) if first == last else upper_bound(first, last)
             heapq.heappush(runs, (-bound, first, last))
-    return _sharpened(indices, a, kernel, [n - at for at in found])
 
+    def sharpened(at: int) -> float:
+        """Three roundings in a summand, 31 in a block, one in fsum and one in the product."""
+        last = a[indices.index(n - at, n - at)] / (n - at)
+        tail = a[start[at] : n] * kernel[c[at] : n - at]
+        summands = np.concatenate([early[: c[at] - k], tail, [last]])
+        blocks = np.add.reduceat(summands, np.arange(0, len(summands), 32))
+        return (n - at) * math.fsum(blocks.tolist())
 
-def _sharpened(indices: Indices, a: Floats, kernel: Floats, null_counts: list[int]) -> list[int]:
-    """Screen again with a correctly rounded sum: five roundings in all, whatever n is."""
-    if len(null_counts) == 1:
-        return null_counts
-    values = []
-    for n0 in null_counts:
-        i, j = indices.summands("up", n0)
-        values.append(n0 * math.fsum([*(a[j[:-1]] * kernel[i[:-1]]).tolist(), a[j[-1]] / n0]))
-    least = max(values) * (1 - 16 * UNIT_ROUNDOFF)
-    return [n0 for n0, value in zip(null_counts, values, strict=True) if value >= least]
+    terms = {n - at: sharpened(at) for at in found}
+    least = max(terms.values()) * (1 - 128 * UNIT_ROUNDOFF)
+    return {nulls: term for nulls, term in terms.items() if term >= least}

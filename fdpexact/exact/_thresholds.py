@@ -11,34 +11,15 @@ from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fmpq, to_fraction
 from fdpexact.core.problem import Problem
+from fdpexact.exact._scale import Scale
 from fdpexact.templates import Ratios, quotients, scaled_quotients
 
 Brackets = tuple[Floats, Floats]
 
-# The float estimates below pass through at most six roundings.
-_SLACK = 16 * UNIT_ROUNDOFF
-# What underflow can cost: 2^-1074 in a scale, times a template value of at most 1e100.
-_TINY = 1e-220
-
-
-class Scale:
-    """A rational of any size, and cheap correctly rounded multiples of it."""
-
-    def __init__(self, value: fmpq) -> None:
-        self.value = value
-        top, bottom = value.p, value.q
-        self._short: list[tuple[int, int]] = [(int(top), int(bottom))]
-        excess = min(top.bit_length(), bottom.bit_length()) - 160
-        if excess > 0:
-            p, q = int(top >> excess), int(bottom >> excess)
-            self._short = [(p, q + 1), (p + 1, q)]
-
-    def nearest(self, top: int, bottom: int) -> float:
-        """Rounding is monotone: if both short bounds round to one double, so does the product."""
-        doubles = {p * top / (q * bottom) for p, q in self._short}
-        if len(doubles) == 1:
-            return doubles.pop()
-        return int(self.value.p) * top / (int(self.value.q) * bottom)
+# The floats below add at most six roundings to the 48 of a scale's estimate.
+_SLACK = 128 * UNIT_ROUNDOFF
+# What underflow can cost: 2^-1074 in alpha, times a value that is at most 1e220 times alpha.
+_TINY = 1e-100
 
 
 class Thresholds(ABC):
@@ -81,12 +62,11 @@ class Scaled(Thresholds):
         self,
         problem: Problem,
         shape: Callable[[Integers], Ratios],
-        scale: fmpq,
-        unit: fmpq | None = None,
+        scale: Scale,
+        unit: Scale | None = None,
     ) -> None:
         self._n, self._k, self._shape = problem.n, problem.k, shape
-        self._scale = Scale(scale)
-        self.unit = None if unit is None else Scale(unit)
+        self._scale, self.unit = scale, unit
 
     def _ratios(self, positions: Integers) -> Ratios:
         return self._shape(np.maximum(positions + 1, self._k))
@@ -108,7 +88,7 @@ class Scaled(Thresholds):
         return values
 
     def brackets(self, positions: Integers) -> Brackets:
-        estimates = self._scale.nearest(1, 1) * quotients(self._ratios(positions))
+        estimates = self._scale.estimate * quotients(self._ratios(positions))
         return estimates * (1 - _SLACK) - _TINY, estimates * (1 + _SLACK) + _TINY
 
     def compare(self, position: int, x: Fraction) -> int:
@@ -122,7 +102,7 @@ class Scaled(Thresholds):
     def level_brackets(self, low: Floats, high: Floats) -> Brackets:
         assert self.unit is not None
         with np.errstate(divide="ignore", invalid="ignore"):
-            factors = self.unit.nearest(1, 1) / quotients(self._all)
+            factors = self.unit.estimate / quotients(self._all)
             return _widened(np.where(low > 0, low * factors, 0), high * factors)
 
 

@@ -105,4 +105,9 @@ def _scaled(ratios: Ratios, scale: Fraction) -> Floats:
 
 
 def _proportional(values: Floats, alpha: Fraction) -> Callable[[Floats], Floats]:
-    return lambda p: p / values * float(alpha)
+    def levels(p: Floats) -> Floats:
+        ratios = p / values
+        ratios *= float(alpha)
+        return ratios
+
+    return levels

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdpexact.core.numbers import Flags, Floats
+from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.pvalues import PValues
 from fdpexact.core.results import Rule
 
@@ -28,7 +28,7 @@ class Stepwise(Rule):
         p = pvalues.floats
         with np.errstate(over="ignore"):
             values = self.values.astype(pvalues.precision, copy=False)
-        low = np.sort(p[p <= values[-1]])
+        low = np.sort(p[np.flatnonzero(p <= values[-1])])
         passes = low <= values[: len(low)]
         if self.step == "down":
             count = len(low) if passes.all() else int(np.argmin(passes))
@@ -57,5 +57,26 @@ class Stepwise(Rule):
         # Most p-values share the largest adjusted value, and only the others need an argsort.
         adjusted = np.full(len(p), levels[-1])
         others = np.flatnonzero(p < ascending[np.searchsorted(levels, levels[-1])])
-        adjusted[others[np.argsort(p[others])]] = levels[: len(others)]
+        adjusted[others[_argsort(p[others])]] = levels[: len(others)]
         return adjusted
+
+
+def _argsort(p: Floats) -> Integers:
+    """NumPy sorts several times faster than it argsorts, so carry the index in the last bits."""
+    mask = (1 << len(p).bit_length()) - 1
+    order = p.view(np.int64) & ~mask
+    order |= np.arange(len(p))
+    order.sort()
+    order &= mask
+    # Values that differ only in those bits can be out of order. Sort each such run again.
+    rough = p[order]
+    falls = np.flatnonzero(rough[1:] < rough[:-1])
+    if len(falls) > len(p) // 100:
+        return np.argsort(p)
+    if len(falls):
+        keys = rough.view(np.int64) & ~mask
+        mixed = np.unique(keys[falls])
+        starts, stops = np.searchsorted(keys, mixed), np.searchsorted(keys, mixed, side="right")
+        for start, stop in zip(starts, stops, strict=True):
+            order[start:stop] = order[start:stop][np.argsort(rough[start:stop])]
+    return order

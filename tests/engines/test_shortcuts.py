@@ -12,7 +12,8 @@ from support import close, fewer, gammas, levels, problems
 import fdpexact
 from fdpexact import fast, reference
 from fdpexact.exact import _calibration, _pairwise
-from fdpexact.fast import _marginal
+from fdpexact.exact._marginal import unit_constant
+from fdpexact.fast import _marginal, _stepwise
 
 MARGINAL = [(method, step) for method in ("positive", "arbitrary") for step in ("down", "up")]
 
@@ -134,3 +135,28 @@ def test_decisions_on_the_thresholds_of_a_huge_constant(step):
     assert p[::997].tolist() == [float(x) for x in procedure.critical_values[::997]]
     assert procedure.reject(p).count == 40_000
     assert procedure.reject(np.nextafter(p, 1)).count == 0
+
+
+@pytest.mark.parametrize("close_pairs", [0, 50, 20_000])
+def test_the_packed_argsort_on_values_that_differ_in_their_last_bits(close_pairs):
+    random = np.random.default_rng(0)
+    p = random.random(50_000)
+    p = np.concatenate([p, np.nextafter(p[:close_pairs], 0), p[:99], [0.0, -0.0, 1.0, 5e-324]])
+    order = _stepwise._argsort(p)
+    assert sorted(order) == list(range(len(p))) and np.array_equal(p[order], np.sort(p))
+
+
+@pytest.mark.parametrize("step", ["down", "up"])
+def test_adjusted_values_against_reference_at_a_larger_n(step):
+    p = np.random.default_rng(1).random(3000).round(3) ** 9
+    decisions = [
+        e.reject(p, "lehmann-romano", step, gamma=0.35) for e in (reference, fdpexact, fast)
+    ]
+    assert decisions[1].adjusted == decisions[0].adjusted
+    np.testing.assert_allclose(decisions[2].adjusted, decisions[0].adjusted.to_floats(), rtol=1e-12)
+
+
+@given(problems("arbitrary", "up", max_n=300))
+def test_the_estimate_of_a_deferred_constant_keeps_its_promise(problem):
+    unit = unit_constant(fast.procedure(**problem)._problem, Fraction(1, 20), None)
+    assert close(unit.estimate, Fraction(int(unit.value.p), int(unit.value.q)), 40 * 2.0**-53)
