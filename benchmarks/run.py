@@ -182,7 +182,7 @@ def file_row(y):
 
 
 def main(words):
-    y = apart(yardstick)
+    y = min(apart(yardstick) for _ in range(3))  # The least is the strictest, and the steadiest.
     print(f"Y = {1000 * y:.0f} ms; {platform.machine()}, {os.cpu_count()} cores, ", end="")
     print(f"Python {platform.python_version()}, NumPy {np.__version__}\n")
     print("| job | time, Y | slowest variation, Y | target, Y | growth | peak GB | met |")

@@ -13,6 +13,7 @@ from fdpexact.core import limits
 from fdpexact.core.arguments import read_choice, read_sequence
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import Flags, Floats, Integers, parse_text, read_number
+from fdpexact.core.sorting import argsort
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,12 @@ class PValues:
         is_odd = Fraction(value) / (Fraction(value) - below) % 2 == 1
         return (below + Fraction(value)) / 2, is_odd
 
-    def order(self, among: Integers | None = None, *, stable: bool = False) -> Integers:
-        """Indices from the smallest p-value up, of all or of those in `among`."""
+    def order(self, among: Integers | None = None) -> Integers:
+        """Indices from the smallest p-value up, of all or of those in `among`. Ties keep order."""
         keys = self.floats if among is None else self.floats[among]
-        order = np.argsort(keys, kind="stable" if stable else None)
-        keys = keys[order]
-        order = order if among is None else among[order]
+        order = argsort(keys) if among is None else among[argsort(keys)]
         if self.source is not None:
+            keys = self.floats[order]
             # Different numbers can share a nearest double: 1e-450 and 0 do.
             same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
             for start, last in np.flatnonzero(np.diff(same)).reshape(-1, 2).tolist():

@@ -159,7 +159,7 @@ class Decision(_Result):
     @cached_property
     def ranks(self) -> Integers:
         ranks = np.empty(len(self._given), dtype=np.int64)
-        ranks[self._given.order(stable=True)] = np.arange(1, len(ranks) + 1)
+        ranks[self._given.order()] = np.arange(1, len(ranks) + 1)
         placed: Integers = self._in_place(ranks, 0)
         return placed
 

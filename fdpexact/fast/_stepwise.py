@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fdpexact.core.numbers import Flags, Floats, Integers
+from fdpexact.core.numbers import Flags, Floats
 from fdpexact.core.pvalues import PValues
 from fdpexact.core.results import Rule
+from fdpexact.core.sorting import argsort
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Stepwise(Rule):
         if self.step == "down":
             count = len(low) if passes.all() else int(np.argmin(passes))
         else:
-            count = len(low) - int(np.argmax(passes[::-1])) if passes.any() else 0
+            count = _through_last(passes)
         flags: Flags = p <= (low[count - 1] if count else -1)
         return flags
 
@@ -45,38 +46,24 @@ class Stepwise(Rule):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             levels = self.levels(ascending)
         levels[: np.searchsorted(ascending, 0, side="right")] = 0
-        np.minimum(levels, 1, out=levels)
+        # Most p-values share the largest adjusted value. Only those before it need any work.
         if self.step == "down":
-            np.maximum.accumulate(levels, out=levels)
+            largest = min(float(levels.max()), 1)
+            head = np.maximum.accumulate(levels[: np.argmax(levels >= largest)])
         else:
-            np.minimum.accumulate(levels[::-1], out=levels[::-1])
+            largest = min(float(levels[-1]), 1)
+            head = levels[: _through_last(levels < largest)]
+            np.minimum.accumulate(head[::-1], out=head[::-1])
+        others = np.flatnonzero(p < ascending[len(head)])
+        adjusted = ascending  # Its memory is free now, and fresh memory is slow.
+        adjusted.fill(largest)
+        adjusted[others[argsort(p[others])]] = head[: len(others)]
         # Rounding must not part `adjusted <= alpha` from the decision.
-        count = np.count_nonzero(rejected)
-        np.minimum(levels[:count], self.alpha, out=levels[:count])
-        np.maximum(levels[count:], np.nextafter(self.alpha, 1), out=levels[count:])
-        # Most p-values share the largest adjusted value, and only the others need an argsort.
-        adjusted = np.full(len(p), levels[-1])
-        others = np.flatnonzero(p < ascending[np.searchsorted(levels, levels[-1])])
-        adjusted[others[_argsort(p[others])]] = levels[: len(others)]
+        parted = np.flatnonzero((adjusted <= self.alpha) != rejected)
+        adjusted[parted] = np.where(rejected[parted], self.alpha, np.nextafter(self.alpha, 1))
         return adjusted
 
 
-def _argsort(p: Floats) -> Integers:
-    """NumPy sorts several times faster than it argsorts, so carry the index in the last bits."""
-    mask = (1 << len(p).bit_length()) - 1
-    order = p.view(np.int64) & ~mask
-    order |= np.arange(len(p))
-    order.sort()
-    order &= mask
-    # Values that differ only in those bits can be out of order. Sort each such run again.
-    rough = p[order]
-    falls = np.flatnonzero(rough[1:] < rough[:-1])
-    if len(falls) > len(p) // 100:
-        return np.argsort(p)
-    if len(falls):
-        keys = rough.view(np.int64) & ~mask
-        mixed = np.unique(keys[falls])
-        starts, stops = np.searchsorted(keys, mixed), np.searchsorted(keys, mixed, side="right")
-        for start, stop in zip(starts, stops, strict=True):
-            order[start:stop] = order[start:stop][np.argsort(rough[start:stop])]
-    return order
+def _through_last(flags: Flags) -> int:
+    """The length of the shortest start that holds every true flag."""
+    return flags.tobytes().rfind(1) + 1

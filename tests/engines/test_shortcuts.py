@@ -11,9 +11,10 @@ from support import close, fewer, gammas, levels, problems
 
 import fdpexact
 from fdpexact import fast, reference
+from fdpexact.core.sorting import argsort
 from fdpexact.exact import _calibration, _pairwise
 from fdpexact.exact._marginal import unit_constant
-from fdpexact.fast import _marginal, _stepwise
+from fdpexact.fast import _marginal
 
 MARGINAL = [(method, step) for method in ("positive", "arbitrary") for step in ("down", "up")]
 
@@ -142,8 +143,7 @@ def test_the_packed_argsort_on_values_that_differ_in_their_last_bits(close_pairs
     random = np.random.default_rng(0)
     p = random.random(50_000)
     p = np.concatenate([p, np.nextafter(p[:close_pairs], 0), p[:99], [0.0, -0.0, 1.0, 5e-324]])
-    order = _stepwise._argsort(p)
-    assert sorted(order) == list(range(len(p))) and np.array_equal(p[order], np.sort(p))
+    assert np.array_equal(argsort(p), np.argsort(p, kind="stable"))
 
 
 @pytest.mark.parametrize("step", ["down", "up"])
