@@ -52,6 +52,10 @@ def run(
 
     The exit status is 1 when there is a finding.
     """
+    from tempfile import TemporaryDirectory
+
+    from hypothesis.configuration import set_hypothesis_home_dir
+
     from fdpexact import testing
     from fdpexact.cli import _render
 
@@ -59,6 +63,9 @@ def run(
         raise InputError("Give either MODULE:FUNCTION or --command, to say what to audit.")
     with ExitStack() as stack:
         stack.enter_context(redirect_stdout(sys.stderr))  # What the candidate prints is no result.
+        # Hypothesis would leave a cache in the user's folder.
+        set_hypothesis_home_dir(stack.enter_context(TemporaryDirectory()))
+        stack.callback(set_hypothesis_home_dir, None)
         if command is not None:
             candidate = stack.enter_context(testing.Command(command, timeout))
         else:
