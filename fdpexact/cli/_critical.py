@@ -36,6 +36,8 @@ def run(
         return
     table = {
         "rank": list(map(str, range(1, procedure.n + 1))),
-        "critical_value": _render.column(procedure.critical_values, digits, fractions=fractions),
+        "critical_value": _render.Texts(
+            procedure.critical_values, digits, fractions=fractions
+        ).all(),
     }
     _render.emit(form, fields, table, digits, fractions)

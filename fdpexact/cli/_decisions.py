@@ -3,7 +3,8 @@
 import gzip
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -17,12 +18,13 @@ from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import InputError
 from fdpexact.core.figures import figure_format
 from fdpexact.core.files import check_writable, write_atomically
-from fdpexact.core.progress import working
+from fdpexact.core.progress import track, working
 from fdpexact.core.results import Decision
 from fdpexact.tables import writer
 from fdpexact.tables.reader import Table
 
-_SHOWN_ROWS, _SHOWN_LABEL = 10, 30
+_ADDED = "rank", "critical_value", "adjusted", "rejected"
+_SHOWN_ROWS, _SHOWN_LABEL, _BLOCK = 10, 30, 50_000
 
 
 def check_destinations(source: str, output: str | None, plot: str | None) -> None:
@@ -62,31 +64,33 @@ class Report:
             say(self._json(), end="")
         elif form == "csv" or output == "-":
             tell(_render.source_line(self._fields()))
-            say(writer.delimited(*self._columns()), end="")
+            for block in self._blocks():
+                say(writer.delimited(block), end="")
         else:
             self._summarise()
 
     def _write(self, form: str, path: str) -> None:
         name = path.lower()
         suffix = Path(name.removesuffix(".gz")).suffix
-        with write_atomically(path) as file:
+        with write_atomically(path) as file, ExitStack() as stack:
             if name.endswith(".xlsx"):
-                writer.write_workbook(file, *self._columns())
+                writer.write_workbook(file, self._blocks())
                 return
+            write = file.write
+            if name.endswith(".gz"):
+                write = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0)).write
             if form == "json" or (form == "table" and suffix == ".json"):
-                data = self._json().encode()
-            else:
-                data = writer.delimited(
-                    *self._columns(), "\t" if suffix == ".tsv" else ","
-                ).encode()
-            file.write(gzip.compress(data, 6, mtime=0) if name.endswith(".gz") else data)
+                write(self._json().encode())
+                return
+            for block in self._blocks():
+                write(writer.delimited(block, "\t" if suffix == ".tsv" else ",").encode())
 
     def _fields(self) -> dict[str, Any]:
         table, procedure = self.table, self.decision.procedure
         return _render.describe(self.decision, self.keywords) | {
             "beta": procedure and procedure.beta,
             "column": table.header[table.column],
-            "missing": len(table.rows) - len(table.pvalues[0]),
+            "missing": table.length - len(table.pvalues[0]),
             "count": self.decision.count,
         }
 
@@ -105,35 +109,35 @@ class Report:
 
         shown = {"rank": [str(decision.ranks[row]) for row in rows]}
         for at in dict.fromkeys([0, table.column]):
-            name = _unused(
-                table.header[at][:_SHOWN_LABEL], [*shown, "critical_value", "adjusted", "rejected"]
-            )
-            shown[name] = [table.rows[row][at][:_SHOWN_LABEL] for row in rows]
+            name = _unused(table.header[at][:_SHOWN_LABEL], [*shown, *_ADDED])
+            shown[name] = [table.columns[at][row][:_SHOWN_LABEL] for row in rows]
         shown["critical_value"] = brief(self._critical_values(), range(len(rows)))
         shown["adjusted"] = brief(decision.adjusted, rows)
         shown["rejected"] = [_render.plain(decision.rejected[row]) for row in rows]
         _render.emit("table", self._fields(), shown if rows else None)
-        if len(table.rows) > len(rows) > 0:
+        if table.length > len(rows) > 0:
             say(f"These are the {len(rows)} smallest. --output or --format csv gives every row.")
 
-    def _columns(self) -> tuple[list[list[str]], list[str]]:
+    def _blocks(self) -> Iterator[list[list[str]]]:
+        """The header and then the rows, a block of columns at a time to keep memory low."""
         decision, table = self.decision, self.table
-        ranks = decision.ranks.tolist()
-        critical = [
-            "",
-            *_render.column(self._critical_values(), self.digits, fractions=self.fractions),
-        ]
-        added = {
-            "rank": [str(rank) if rank else "" for rank in ranks],
-            "critical_value": np.array(critical, dtype=object)[decision.ranks].tolist(),
-            "adjusted": [""] * len(ranks)
-            if decision.adjusted is None
-            else _render.column(decision.adjusted, self.digits, fractions=self.fractions),
-            "rejected": ["true" if flag else "false" for flag in decision.rejected.tolist()],
-        }
-        columns = [[row[at] for row in table.rows] for at in range(len(table.header))]
-        names = [_unused(name, table.header) for name in added]
-        return [*columns, *added.values()], [*table.header, *names]
+        adjusted = np.full(table.length, np.nan) if decision.adjusted is None else decision.adjusted
+        critical, adjusted = (
+            _render.Texts(values, self.digits, fractions=self.fractions)
+            for values in (self._critical_values(), adjusted)
+        )
+        yield [[name] for name in (*table.header, *(_unused(x, table.header) for x in _ADDED))]
+        for start in track(range(0, table.length, _BLOCK), "Writing rows"):
+            rows = np.arange(start, min(start + _BLOCK, table.length))
+            ranks = decision.ranks[rows]
+            values = iter(critical.at(ranks[ranks > 0] - 1))
+            yield [
+                *(column[start : start + _BLOCK] for column in table.columns),
+                [str(rank) if rank else "" for rank in ranks.tolist()],
+                [next(values) if rank else "" for rank in ranks.tolist()],
+                adjusted.at(rows),
+                ["true" if flag else "false" for flag in decision.rejected[rows].tolist()],
+            ]
 
     def _json(self) -> str:
         decision, fields = self.decision, self._fields()

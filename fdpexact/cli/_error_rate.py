@@ -34,11 +34,11 @@ def run(
     """
     from fdpexact import truth
     from fdpexact.cli import _judged, _render
-    from fdpexact.core.limits import DEFAULT_DIGITS
+    from fdpexact.core.limits import DEFAULT_DIGITS, check_error_rate_size
 
     if values is not None and pairs is not None:
         raise InputError("--pairs would be ignored: the nulls are independent. Try worst-case.")
-    critical, fields = _judged.judged(context.params)
+    critical, fields = _judged.judged(context.params, check_error_rate_size)
     direction, event = fields["step"], {"gamma": fields["gamma"], "k": fields["k"]}
     nulls = truth.worst_null_count(critical, direction, **event) if n0 is None else n0
     proved = DEFAULT_DIGITS if digits is None else digits

@@ -1,6 +1,6 @@
 """The critical values that ``error-rate`` and ``worst-case`` judge: a method's, or the user's."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from fdpexact import exact
@@ -9,10 +9,11 @@ from fdpexact.core.arguments import read_gamma
 from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import InputError
 from fdpexact.core.methods import METHODS
-from fdpexact.truth._setting import check_length
 
 
-def judged(options: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+def judged(
+    options: Mapping[str, Any], check_length: Callable[[int], None]
+) -> tuple[list[Any], dict[str, Any]]:
     """The values, and the fields that describe them and the error event."""
     if options["values"] is not None:
         for name in ("method", "theorem", "n", "alpha", "template", "as_published"):

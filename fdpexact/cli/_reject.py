@@ -74,15 +74,13 @@ def run(
         source.load(file), reader.Options(column, neg_log10, sheet, encoding, hash_rows)
     )
     pvalues, *rounded_down = table.pvalues
-    name, missing = table.header[table.column], len(table.rows) - len(pvalues)
+    name, missing = table.header[table.column], table.length - len(pvalues)
     tell(f"The p-values are column {table.column + 1}, {shown(name)}.")
     for note in table.notes:
         tell(f"warning: {note}")
     if missing:
-        tell(
-            f"warning: {missing:,} of {len(table.rows):,} p-values are missing, and left out of n."
-        )
-    if not table.rows:
+        tell(f"warning: {missing:,} of {table.length:,} p-values are missing, and left out of n.")
+    if not table.length:
         tell("warning: The table has no rows.")
 
     decision = reject(pvalues, **keywords, nan_policy="omit")

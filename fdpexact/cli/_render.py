@@ -12,7 +12,7 @@ from fdpexact.cli._terminal import say, say_fields, say_table, tell
 from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, bounds
 from fdpexact.core.errors import LimitError
-from fdpexact.core.numbers import decimal_text, exact_text, fraction_text
+from fdpexact.core.numbers import Integers, decimal_text, exact_text, fraction_text
 from fdpexact.core.progress import track
 from fdpexact.core.values import Values
 from fdpexact.tables.writer import delimited
@@ -75,21 +75,36 @@ def plain(value: Any, digits: int | None = None, *, fractions: bool = False) -> 
     return str(value)
 
 
-def column(values: Any, digits: int | None, *, fractions: bool) -> list[str]:
-    """Many values. Unless more is asked for, each is the shortest text of its nearest double."""
-    if isinstance(values, Values) and (fractions or digits):
-        if _is_too_long(values):
+class Texts:
+    """Many values as text. Unless more is asked for, each is shown as its nearest double."""
+
+    def __init__(self, values: Any, digits: int | None = None, *, fractions: bool = False) -> None:
+        self._values, self._digits, self._fractions = values, digits, fractions
+        self._floats = None
+        if not (isinstance(values, Values) and (fractions or digits)):
+            self._floats = np.asarray(values, dtype=float)
+        elif _is_too_long(values):
             raise LimitError(
                 f"Writing these numbers from their exact values would handle more than "
                 f"{limits.OUTPUT_DIGITS:,} digits. Leave out --fractions and --digits."
             )
-        return [plain(value, digits, fractions=fractions) for value in track(values, "Writing")]
-    floats = np.asarray(values, dtype=float)
-    texts = list(map(repr, floats.tolist()))
-    for at in np.flatnonzero(~(floats > 1e-300)).tolist():
-        value = None if math.isnan(floats[at]) else values[at]
-        texts[at] = plain(value, 17)
-    return texts
+
+    def all(self) -> list[str]:
+        return self.at(np.arange(len(self._values)))
+
+    def at(self, places: Integers) -> list[str]:
+        if self._floats is None:
+            values = map(self._values.__getitem__, track(places.tolist(), "Writing"))
+            return [plain(value, self._digits, fractions=self._fractions) for value in values]
+        floats = self._floats[places]
+        texts = list(map(repr, floats.tolist()))
+        for at in np.flatnonzero(~(floats > 1e-300)).tolist():  # Missing, or underflowed.
+            texts[at] = "" if math.isnan(floats[at]) else plain(self._values[places[at]], 17)
+        return texts
+
+
+def to_csv(table: Mapping[str, Sequence[str]]) -> str:
+    return delimited([[name, *cells] for name, cells in table.items()])
 
 
 def exact_if_affordable(fields: dict[str, Any], name: str, values: Any) -> None:
@@ -97,7 +112,7 @@ def exact_if_affordable(fields: dict[str, Any], name: str, values: Any) -> None:
     fields[name] = values
     if isinstance(values, Values) and _is_too_long(values):
         tell(f"warning: The exact {name} would be too long, so they are rounded to doubles.")
-        fields[name] = [text or None for text in column(values, None, fractions=False)]
+        fields[name] = [text or None for text in Texts(values).all()]
         fields["rounded"] = [*fields.get("rounded", []), name]
 
 
@@ -140,7 +155,7 @@ def emit(
     if table and "theorem" in fields:
         tell(source_line(fields))
     rows = table or {name: [plain(x, digits, fractions=fractions)] for name, x in fields.items()}
-    say(delimited(list(rows.values()), list(rows)), end="")
+    say(to_csv(rows), end="")
 
 
 def source_line(fields: Mapping[str, Any]) -> str:

@@ -78,7 +78,6 @@ def run(
     from fdpexact.cli import _render
     from fdpexact.core import figures, files
     from fdpexact.simulation._studies import FIGURES
-    from fdpexact.tables.writer import delimited
 
     if figure is not None or question is not None:
         for name in (*_OWN_STUDY, *["question"] * (figure is not None)):
@@ -113,7 +112,7 @@ def run(
     }
     if output is not None:
         with files.write_atomically(output) as file:
-            file.write(delimited(list(table.values()), list(table)).encode())
+            file.write(_render.to_csv(table).encode())
     if plot is not None:
         figures.save_figure(simulation.plot(estimates), plot)
     if form == "json":

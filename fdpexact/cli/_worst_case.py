@@ -43,6 +43,7 @@ def run(
     from fdpexact.cli import _judged, _render
     from fdpexact.core.arguments import read_digits
     from fdpexact.core.files import check_writable
+    from fdpexact.core.limits import check_worst_case_size
 
     options = dict(context.params)
     fields: dict[str, Any]
@@ -62,7 +63,7 @@ def run(
             check_writable(output)
         if not METHODS[o.method_and_step(options)[0]].uses_pairs:
             options["pairs"] = None
-        critical, fields = _judged.judged(options)
+        critical, fields = _judged.judged(options, check_worst_case_size)
         event = {"gamma": fields["gamma"], "k": fields["k"], "n0": n0}
         law = o.given(context.params).get("pairs")
         result = truth.worst_case(critical, fields["step"], pairs=law, **event)

@@ -1,5 +1,7 @@
 """Every size limit, so that a request too large is refused before any work starts."""
 
+import math
+
 from fdpexact.core.errors import LimitError, shown
 
 DEFAULT_DIGITS = 20
@@ -54,3 +56,22 @@ def check_size(n: int, method: str, cost: str, engine: str) -> None:
         f"n = {shown(n)} is above the limit of {limits[engine]:,} for {method!r} "
         f"in the {engine} engine. {instead}."
     )
+
+
+def check_error_rate_size(n: int) -> None:
+    if n > ENCLOSED_ERROR_RATE:
+        raise LimitError(
+            f"n = {shown(n)} critical values are above the limit of {ENCLOSED_ERROR_RATE:,} for a "
+            "true error rate. Use a simulation, or the theorem's bound."
+        )
+
+
+def check_worst_case_size(n: int, n0: int = 1, cells: int = 1, *, with_pairs: bool = False) -> None:
+    limit = CONFIGURATIONS_WITH_PAIRS if with_pairs else CONFIGURATIONS
+    rows = math.comb(cells + 1, 2) if with_pairs else cells
+    if n > WORST_CASE or rows > CONSTRAINTS or math.comb(n0 + cells - 1, n0) > limit:
+        raise LimitError(
+            f"This problem with n = {shown(n)} is past the limits of worst_case: n = {WORST_CASE}, "
+            f"{limit:,} ways to place the nulls, and {CONSTRAINTS} constraints. Any n up to 10 "
+            "works (8 with a pair law). For independent nulls use error_rate."
+        )

@@ -20,7 +20,6 @@ _RULE = re.compile(r"[\s|:+=-]*(?:---|===)[\s|:+=-]*|```\w*\s*")  # Or a code fe
 class Dialect:
     """Cells are split at `delimiter` as in CSV, or else by the function `split`."""
 
-    name: str
     delimiter: str = ""
     split: Callable[[str], list[str]] | None = None
     quote: str = '"'
@@ -80,13 +79,13 @@ def _wide_gaps(line: str) -> list[str]:
 
 # In order of preference, where several read a table equally well.
 DIALECTS = (
-    Dialect("tabs", "\t"),
-    Dialect("semicolons", ";"),
-    Dialect("commas", ","),
-    Dialect("bars", "|"),
-    Dialect("spaces", split=_words),
-    Dialect("wide spaces", split=_wide_gaps),
-    *(Dialect("single quotes", delimiter, quote="'") for delimiter in "\t;,"),
+    Dialect("\t"),
+    Dialect(";"),
+    Dialect(","),
+    Dialect("|"),
+    Dialect(split=_words),
+    Dialect(split=_wide_gaps),
+    *(Dialect(delimiter, quote="'") for delimiter in "\t;,"),
 )
 
 
@@ -109,4 +108,4 @@ def fixed_width(lines: list[str]) -> Dialect:
             return [line]  # It runs across the columns, as a title does.
         return [line[span].strip() for span in spans]
 
-    return Dialect("aligned columns", split=split)
+    return Dialect(split=split)

@@ -23,9 +23,9 @@ class Fit(NamedTuple):
     is_named: bool = False
     is_delimited: bool = False
     usable_share: float = 0
-    has_numbers: bool = False
     width_if_empty: int = 0
     is_settled: bool = False
+    has_numbers: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """Reading a table of p-values, whatever program saved it."""
 
-import gc
+from array import array
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.progress import working
@@ -11,6 +11,9 @@ from fdpexact.core.pvalues import PValues
 from fdpexact.tables import cells, names, source
 from fdpexact.tables.dialects import DIALECTS, Dialect, Record, fixed_width
 from fdpexact.tables.layout import SAMPLE, Layout, readings
+
+_Rows = Iterator[tuple[int, list[str]]]
+_SHEET = Dialect("\t")  # A sheet's rows are as even as lines of tab-separated cells.
 
 
 @dataclass(frozen=True)
@@ -27,19 +30,27 @@ class Table:
     """`pvalues` has one entry, or for logarithms two: rounded up, and rounded down."""
 
     header: list[str]
-    rows: list[list[str]]
+    columns: list[list[str]]
     column: int
     pvalues: list[PValues]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+
+    @property
+    def length(self) -> int:
+        return len(self.columns[0])
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns, strict=True))
 
 
 def read_table(data: bytes, options: Options) -> Table:
     notes: list[str] = []
-    with working("Reading the table"), _without_collection():
+    with working("Reading the table"):
         data = source.decompressed(data)
         if source.is_workbook(data):
             layout, records = _from_workbook(data, options, notes)
-            return _table(layout, records, options, notes, "Row", may_be_short=True)
+            return _table(layout, records, options, notes, _SHEET)
         if options.sheet is not None:
             raise InputError("--sheet applies to xlsx workbooks, and this file is text.")
         lines = source.text_lines(data, options.encoding, notes)
@@ -48,19 +59,7 @@ def read_table(data: bytes, options: Options) -> Table:
         if titles := sum(not hashed and any(row) for _, row, hashed in _first_records(above)):
             notes.append(f"Lines above the table were taken as a title and left out: {titles}.")
         body = dialect.records(lines, layout.start)
-        return _table(layout, body, options, notes, "Line", dialect.delimiter == "\t", dialect)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Millions of new lists would set off the cycle collector again and again, to no purpose."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        return _table(layout, body, options, notes, dialect)
 
 
 def _first_records(records: Iterable[Record]) -> list[Record]:
@@ -128,31 +127,18 @@ def _from_workbook(data: bytes, options: Options, notes: list[str]) -> tuple[Lay
 
 
 def _table(
-    layout: Layout,
-    records: Iterable[Record],
-    options: Options,
-    notes: list[str],
-    unit: str,
-    may_be_short: bool,
-    dialect: Dialect | None = None,
+    layout: Layout, records: Iterable[Record], options: Options, notes: list[str], dialect: Dialect
 ) -> Table:
+    body = _data_rows(layout, records, options)
+    if layout.error is not None:
+        layout, body = _as_one_line_list(layout, layout.error, body, options)
     header, column, width = layout.header, layout.column, len(layout.header)
-    rows, numbers, short = [], [], []
-    is_spaced = dialect is not None and dialect.split is not None
-    for number, row, hashed in records:
-        if hashed and not _is_hashed_data(number, row, layout, options):
-            continue
-        if width > 1 and not row[0].strip() and not any(map(str.strip, row)):
-            continue
-        if layout.error is not None:
-            rows.append(row)
-            if len(rows) > 1:
-                break
-            continue
+    unit = "Row" if dialect is _SHEET else "Line"
+    flat: list[str] = []
+    numbers, short = array("q"), []
+    for number, row in body:
         if len(row) != width:
-            is_long = any(map(str.strip, row[width:]))
-            is_cut = len(row) < width and (is_spaced or layout.has_row_names)
-            if is_long or is_cut or (len(row) <= column and not may_be_short):
+            if not _can_be_evened(row, layout, dialect):
                 raise InputError(
                     f"{unit} {number} has {len(row)} cells where the table has {width}: "
                     f"{shown(' | '.join(row))}. Quote a cell that holds the separator, write NA "
@@ -160,33 +146,56 @@ def _table(
                 )
             short += [number] * (len(row) < width)
             row = (row + [""] * width)[:width]
-        rows.append(row)
+        flat += row
         numbers.append(number)
+    columns = [flat[at::width] for at in range(width)]
 
-    if layout.error is not None:
-        is_one_line = len(rows) == 1 and not layout.has_header and options.column is None
-        if not (
-            is_one_line and all(cells.looks_numeric(x) or cells.is_missing(x) for x in rows[0])
-        ):
-            raise layout.error
-        rows, header, column = [[cell] for cell in rows[0]], ["column 1"], 0
-        numbers = [layout.start + 1] * len(rows)
     if short:
         notes.append(
-            f"{len(short)} short rows, the first on line {short[0]}, were filled with empty cells."
+            f"Short rows were filled with empty cells: {len(short)}, from line {short[0]}."
         )
     if names.kind(header[column]) == "adjusted":
-        notes.append(
-            f"{shown(header[column])} looks adjusted already. The procedures need raw p-values."
-        )
-    texts = [row[column] for row in rows]
-    if layout.has_row_names and dialect is not None and dialect.delimiter == ",":
-        _refuse_split_decimals(rows, numbers)
+        notes.append(f"{shown(header[column])} looks adjusted already. Raw p-values are needed.")
+    if layout.has_row_names and dialect.delimiter == "," and numbers:
+        _refuse_split_decimals(columns, numbers[0])
 
     def place(row: int) -> str:
         return f"{unit} {numbers[row]}, column {shown(header[column])}"
 
-    return Table(header, rows, column, cells.read_column(texts, place, options.neg_log10), notes)
+    pvalues = cells.read_column(columns[column], place, options.neg_log10)
+    return Table(header, columns, column, pvalues, notes)
+
+
+def _data_rows(layout: Layout, records: Iterable[Record], options: Options) -> _Rows:
+    is_wide = len(layout.header) > 1
+    for number, row, hashed in records:
+        if hashed and not _is_hashed_data(number, row, layout, options):
+            continue
+        if not is_wide or row[0].strip() or any(map(str.strip, row)):
+            yield number, row
+
+
+def _as_one_line_list(
+    layout: Layout, error: InputError, body: _Rows, options: Options
+) -> tuple[Layout, _Rows]:
+    """A single line of numbers has no p-value column, because it is one."""
+    rows = list(islice(body, 2))
+    if len(rows) != 1 or layout.has_header or options.column is not None:
+        raise error
+    ((number, row),) = rows
+    if not all(cells.looks_numeric(cell) or cells.is_missing(cell) for cell in row):
+        raise error
+    return replace(layout, header=["column 1"], column=0), ((number, [cell]) for cell in row)
+
+
+def _can_be_evened(row: list[str], layout: Layout, dialect: Dialect) -> bool:
+    """Programs add and trim empty cells at the end. Any other gap may have shifted the columns."""
+    width = len(layout.header)
+    if len(row) > width:
+        return not any(map(str.strip, row[width:]))
+    if not dialect.delimiter or layout.has_row_names:
+        return False
+    return len(row) > layout.column or dialect.delimiter == "\t"
 
 
 def _is_hashed_data(number: int, row: list[str], layout: Layout, options: Options) -> bool:
@@ -209,11 +218,11 @@ def _is_hashed_data(number: int, row: list[str], layout: Layout, options: Option
     )
 
 
-def _refuse_split_decimals(rows: list[list[str]], numbers: list[int]) -> None:
+def _refuse_split_decimals(columns: list[list[str]], first_line: int) -> None:
     """One cell too many in every row is R's row names, or else a decimal comma without quotes."""
-    for at in range(1, len(rows[0])):
-        if all(row[at - 1].strip() == "0" and row[at].strip().isdecimal() for row in rows):
+    for wholes, decimals in pairwise(columns):
+        if all(x.strip() == "0" for x in wholes) and all(x.strip().isdecimal() for x in decimals):
             raise InputError(
-                f"Line {numbers[0]} seems to use the comma both between cells and in decimals. "
+                f"Line {first_line} seems to use the comma both between cells and in decimals. "
                 "Save the table with semicolons, or with decimal points."
             )

@@ -39,8 +39,8 @@ _MARKS = (
 def load(path: str) -> bytes:
     if path != "-":
         return read_bytes(path)
-    if sys.stdin is None:
-        raise InputError("Standard input is closed. Give a file.")
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("Nothing is piped to standard input. Give a file of p-values.")
     return read_limited(sys.stdin.buffer, "Standard input")
 
 

@@ -1,9 +1,8 @@
 """Writing rows so that a user's text stays text, in a terminal and in a spreadsheet."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import BinaryIO
 
 from fdpexact.core.errors import LimitError, printable
@@ -22,36 +21,28 @@ def inert(cell: str) -> str:
     return "'" + cell if is_formula and number_text(cell) is None else cell
 
 
-def delimited(columns: Sequence[Sequence[str]], header: Sequence[str], delimiter: str = ",") -> str:
-    guarded = [[inert(x) if x[:1] in _FORMULA_STARTS else x for x in column] for column in columns]
-    text = io.StringIO()
-    # With both line ends named, the writer quotes a cell that holds either.
-    writer = csv.writer(_UnixLines(text), delimiter=delimiter, lineterminator="\r\n")
-    rows: Iterable[Sequence[str]] = zip(*guarded, strict=True)
-    writer.writerow(map(inert, header))
+def delimited(columns: Sequence[Sequence[str]], delimiter: str = ",") -> str:
+    """Lines of CSV. A header is one more row: give it as the first cell of each column."""
     special = re.compile(f'[{delimiter}"\r\n]')
-    if len(columns) > 1 and not any(special.search("".join(column)) for column in guarded):
-        text.write("".join([delimiter.join(row) + "\n" for row in rows]))
-    else:
-        writer.writerows(rows)
-    return text.getvalue()
+
+    def written(column: Sequence[str]) -> list[str]:
+        safe = [inert(x) if x[:1] in _FORMULA_STARTS else x for x in column]
+        if special.search("".join(safe)):
+            return ['"' + x.replace('"', '""') + '"' if special.search(x) else x for x in safe]
+        return safe
+
+    return "".join([delimiter.join(row) + "\n" for row in zip(*map(written, columns), strict=True)])
 
 
-class _UnixLines:
-    def __init__(self, text: io.StringIO) -> None:
-        self._text = text
-
-    def write(self, line: str) -> None:
-        self._text.write(line[:-2] + "\n")
-
-
-def write_workbook(file: BinaryIO, columns: Sequence[Sequence[str]], header: Sequence[str]) -> None:
+def write_workbook(file: BinaryIO, blocks: Iterable[Sequence[Sequence[str]]]) -> None:
     """A cell becomes a number only if a double keeps its text. Everything else is typed as text."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
-    longest = max((len(cell) for column in columns for cell in column), default=0)
-    if len(columns[0]) >= _SHEET_ROWS or longest > _SHEET_CELL:
+    rows = list(
+        islice((row for block in blocks for row in zip(*block, strict=True)), _SHEET_ROWS + 1)
+    )
+    if len(rows) > _SHEET_ROWS or max(len(cell) for row in rows for cell in row) > _SHEET_CELL:
         raise LimitError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_CELL:,} characters a cell. Write CSV."
         )
@@ -67,6 +58,6 @@ def write_workbook(file: BinaryIO, columns: Sequence[Sequence[str]], header: Seq
         cell.data_type = "n" if is_number or not text else "s"
         return cell
 
-    for row in (header, *zip(*columns, strict=True)):
+    for row in rows:
         sheet.append(list(map(typed, row)))
     book.save(file)

@@ -12,7 +12,7 @@ from typing import Any
 
 from fdpexact.core import limits
 from fdpexact.core.arguments import read_integer
-from fdpexact.core.errors import InputError, LimitError, shown
+from fdpexact.core.errors import InputError, shown
 from fdpexact.core.files import read_text
 from fdpexact.core.numbers import read_number
 from fdpexact.core.progress import track
@@ -75,8 +75,7 @@ def _check(data: Mapping[str, Any]) -> Fraction:
     n, n0 = setting.n, read_integer(data["n0"], "n0", 1, setting.n)
     cuts = sorted({Fraction(1), *filter(None, setting.values)})
     cells, value = range(len(cuts)), read_number(data["value"], "value")
-    if math.comb(n0 + len(cuts) - 1, n0) > limits.CONFIGURATIONS or n > limits.WORST_CASE:
-        raise LimitError("The certificate is past the size limits of worst_case.")
+    limits.check_worst_case_size(n, n0, len(cuts), with_pairs=data["pair_table"] is not None)
 
     expected = [n0 * (high - low) for low, high in pairwise([Fraction(0), *cuts])]
     cell_pairs = []

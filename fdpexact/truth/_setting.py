@@ -7,7 +7,7 @@ from typing import Any
 
 from fdpexact.core import arguments, limits
 from fdpexact.core.enclosure import Enclosure
-from fdpexact.core.errors import InputError, LimitError
+from fdpexact.core.errors import InputError
 from fdpexact.core.methods import Step
 from fdpexact.core.numbers import Number, read_number
 
@@ -28,19 +28,11 @@ class Setting:
         return max(self.k, self.gamma * true_discoveries // (1 - self.gamma) + 1)
 
 
-def check_length(n: int) -> None:
-    if n > limits.ENCLOSED_ERROR_RATE:
-        raise LimitError(
-            f"n = {n:,} critical values are above the limit of {limits.ENCLOSED_ERROR_RATE:,} "
-            "for a true error rate. Use fdpexact.simulation, or the theorem's bound."
-        )
-
-
 def read_setting(values: Any, step: str, gamma: Number | None, k: int) -> Setting:
     if isinstance(values, Sized) and getattr(values, "ndim", 1) == 1:
-        check_length(len(values))
+        limits.check_error_rate_size(len(values))
     items = arguments.read_sequence(values, "critical_values")
-    check_length(len(items))
+    limits.check_error_rate_size(len(items))
     if any(isinstance(item, Enclosure) for item in items):
         raise InputError(
             "critical_values are not rational. Pass their `upper` ends: the error rate of those "

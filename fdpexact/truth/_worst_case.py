@@ -9,7 +9,6 @@ worst position of the false nulls is some number of them at 0, and the rest at 1
 """
 
 import json
-import math
 import os
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -19,7 +18,7 @@ from itertools import accumulate, combinations_with_replacement, pairwise
 from typing import Any, NamedTuple
 
 from fdpexact.core import arguments, limits
-from fdpexact.core.errors import InfeasibleLawError, InputError, LimitError
+from fdpexact.core.errors import InfeasibleLawError, InputError
 from fdpexact.core.files import write_atomically
 from fdpexact.core.numbers import Number, fraction_text, to_fmpq, to_fraction
 from fdpexact.core.progress import track, working
@@ -107,7 +106,7 @@ def worst_case(
     setting = read_setting(critical_values, step, gamma, k)
     cuts = sorted({Fraction(1), *filter(None, setting.values)})
     most = setting.n if n0 is None else arguments.read_integer(n0, "n0", 1, setting.n)
-    _check_size(most, len(cuts), setting.n, with_pairs=pairs is not None)
+    limits.check_worst_case_size(setting.n, most, len(cuts), with_pairs=pairs is not None)
     law = None if pairs is None else _rational_law(pairs, cuts)
     results = []
     with working("Solving the linear program"):
@@ -122,18 +121,6 @@ def worst_case(
             f"{law and law.name!r}. Use a smaller n0, or another law."
         )
     return max(results, key=lambda result: result.value)
-
-
-def _check_size(n0: int, cells: int, n: int, *, with_pairs: bool) -> None:
-    limit = limits.CONFIGURATIONS_WITH_PAIRS if with_pairs else limits.CONFIGURATIONS
-    rows = math.comb(cells + 1, 2) if with_pairs else cells
-    if math.comb(n0 + cells - 1, n0) > limit or rows > limits.CONSTRAINTS or n > limits.WORST_CASE:
-        raise LimitError(
-            f"n = {n} with n0 = {n0} nulls in {cells} cells is past the limits of worst_case: "
-            f"n = {limits.WORST_CASE}, {limit:,} ways to fill the cells, and {limits.CONSTRAINTS} "
-            "constraints. Any n up to 10 works (8 with a pair law). For independent nulls use "
-            "error_rate."
-        )
 
 
 def _rational_law(pairs: PairsLike, cuts: list[Fraction]) -> PairLaw:

@@ -130,6 +130,7 @@ def test_labels_and_row_names_are_kept():
         ("0,5", ["0.5"]),
         ("p\n1e-450\n0\n-0.0\n", ["1e-450", "0", "0"]),
         ("gene,p\n", []),
+        (",gene,p\n0,g0p,\n1,g,\n", []),
         ("\tp\tgene\n0\t\tg\n", []),
         ("gene\t\tp\nA\t\t0.1\nlonglonggene\t0.2\n", ["0.1", "0.2"]),
         ('gene,p\n"A,0.1\nB",0.2\n', ["0.2"]),
