@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 
 from fdpexact.core import limits
-from fdpexact.core.enclosure import Enclosure, ball, precisions
+from fdpexact.core.enclosure import Enclosure, ball, ball_bounds, precisions
 from fdpexact.core.errors import UnprovedError
 from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
 from fdpexact.core.problem import Problem
@@ -30,8 +30,33 @@ class GuoRomano(Thresholds):
     def _shape(self, position: int) -> tuple[int, int]:
         return math.floor(self._problem.gamma * (position + 1)) + 1, self._problem.n - position
 
+    def _ball_sides(self, position: int, x: arb) -> tuple[arb, arb]:
+        """The distribution function and 1 minus it, the smaller of them summed directly."""
+        a, b = self._shape(position)
+        if x * (a + b) < a:
+            level = _binomial_tail(a, a + b - 1, x)
+            return level, 1 - level
+        rest = _binomial_tail(b, a + b - 1, 1 - x)
+        return 1 - rest, rest
+
     def _ball_level(self, position: int, x: arb) -> arb:
-        return x.beta_lower(*self._shape(position), regularized=True)
+        return self._ball_sides(position, x)[0]
+
+    def exceeds(self, position: int, p: Fraction, other: int, q: Fraction) -> bool:
+        """Levels crowd just below 1, where doubles cannot part them and rationals are long."""
+        with ctx.workprec(128):
+            mine, theirs = self._ball_sides(position, ball(p)), self._ball_sides(other, ball(q))
+        if mine[0] > theirs[0] or mine[1] < theirs[1]:
+            return True
+        if mine[0] < theirs[0] or mine[1] > theirs[1]:
+            return False
+        return super().exceeds(position, p, other, q)
+
+    def nearest_level(self, position: int, p: Fraction) -> float:
+        with ctx.workprec(128):
+            level = self._ball_level(position, ball(p))
+        doubles = set(map(float, ball_bounds(level))) if level.is_finite() else set()
+        return doubles.pop() if len(doubles) == 1 else super().nearest_level(position, p)
 
     def level(self, position: int, p: Fraction) -> fmpq:
         """1 - Pr(Binomial(a + b - 1, p) < a), by Horner's rule in integers."""
@@ -68,20 +93,26 @@ class GuoRomano(Thresholds):
         raise UnprovedError(f"Cannot prove {digits} digits of critical value {position + 1}.")
 
     def _newton(self, position: int, a: int, b: int, bits: int) -> Fraction:
-        """In log x, the log of the distribution function is concave, so steps from below rise."""
+        """In log x, the log of the distribution function is concave, so the steps converge."""
+        from scipy.special import betaincinv
+
         log_alpha = ball(self._alpha).log()
         log_beta = arb(a).lgamma() + arb(b).lgamma() - arb(a + b).lgamma()
-        # The distribution function is at most x^a / (a B(a, b)), so this is below the quantile.
-        t = ((log_alpha + log_beta + arb(a).log()) / a).mid()
+        guess = float(betaincinv(a, b, float(self._alpha)))
+        # The distribution function is at most x^a / (a B(a, b)), which gives a start from below.
+        t = arb(guess).log() if 1e-300 < guess < 1 else (log_alpha + log_beta + arb(a).log()) / a
         for _ in range(bits):
+            t = t.mid()
             x = t.exp().mid()
             log_level = self._ball_level(position, x).log()
             slope = (a * t + (b - 1) * (1 - x).log() - log_beta - log_level).exp()
             step = (log_alpha - log_level) / slope
-            if not step > 0:
+            if not step.is_finite():
                 break
-            t = (t + step).mid()
-        return to_fraction(t.exp().mid().fmpq())
+            t += step
+            if not abs(step) > arb(2) ** (-bits // 3):
+                break
+        return to_fraction(t.mid().exp().mid().fmpq())
 
     def floats(self) -> Floats:
         return np.array([self._nearest(at) for at in track(range(self._problem.n), "Quantiles")])
@@ -108,3 +139,16 @@ class GuoRomano(Thresholds):
         # Conversion to a double may round either way, and an infinite ball gives NaN.
         lower, upper = np.nextafter(bounds[0], -1), np.nextafter(bounds[1], 2)
         return np.nan_to_num(lower, nan=0), np.nan_to_num(upper, nan=1)
+
+
+def _binomial_tail(first: int, trials: int, x: arb) -> arb:
+    """Pr(Binomial(trials, x) >= first). Ratios fall, so a geometric series bounds the rest."""
+    term = fmpz.bin_uiui(trials, first) * x**first * (1 - x) ** (trials - first)
+    total, odds, negligible = term, x / (1 - x), term * arb(2) ** -ctx.prec
+    for j in range(first, trials):
+        ratio = odds * (trials - j) / (j + 1)
+        term *= ratio
+        if term <= negligible and ratio < 1:
+            return total + (term / (1 - ratio)).union(0)
+        total += term
+    return total

@@ -55,12 +55,11 @@ class Stepwise(Rule):
             return None
         order = pvalues.order()
 
-        def level(position: int) -> fmpq | None:
-            return self.thresholds.level(position, pvalues.exact(int(order[position])))
+        def exact(position: int) -> Fraction:
+            return pvalues.exact(int(order[position]))
 
         def exceeds(position: int, other: int) -> bool:
-            mine, theirs = level(position), level(other)
-            return theirs is not None and (mine is None or mine > theirs)
+            return self.thresholds.exceeds(position, exact(position), other, exact(other))
 
         # holders[index] is the position whose level is the running extreme at that p-value.
         p = pvalues.floats[order]
@@ -77,15 +76,15 @@ class Stepwise(Rule):
 
         # A float that ties with its critical value can lie just above it, hence the cap at alpha.
         def item(index: int) -> Fraction:
-            value = level(int(holders[index]))
+            position = int(holders[index])
+            value = self.thresholds.level(position, exact(position))
             cap = to_fmpq(self.alpha) if rejected[index] else fmpq(1)
             return to_fraction(cap if value is None else min(unit.value * value, cap))
 
         def nearest(position: int) -> float:
-            value = None if low[position] == 1 else level(position)
-            if value is None or (high[position] == 1 and unit.value * value >= 1):
+            if low[position] == 1:  # Far above 1, a level could overflow a double.
                 return 1.0
-            return unit.nearest(int(value.p), int(value.q))
+            return self.thresholds.nearest_level(position, exact(position))
 
         def floats() -> Floats:
             distinct, places = np.unique(holders, return_inverse=True)

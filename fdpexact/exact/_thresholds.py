@@ -54,6 +54,17 @@ class Thresholds(ABC):
     def level_brackets(self, low: Floats, high: Floats) -> Brackets:
         """Bounds on unit * level at every position, given bounds on its p-value."""
 
+    def exceeds(self, position: int, p: Fraction, other: int, q: Fraction) -> bool:
+        """Whether the level of p at `position` is above that of q at `other`."""
+        mine, theirs = self.level(position, p), self.level(other, q)
+        return theirs is not None and (mine is None or mine > theirs)
+
+    def nearest_level(self, position: int, p: Fraction) -> float:
+        """The nearest double of unit * level, capped at 1."""
+        assert self.unit is not None
+        level = self.level(position, p)
+        return 1.0 if level is None else min(self.unit.nearest(int(level.p), int(level.q)), 1.0)
+
 
 class Scaled(Thresholds):
     """scale * shape(max(i, k)). With `unit` = alpha / scale, they are proportional to alpha."""

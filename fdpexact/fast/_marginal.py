@@ -6,13 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from fdpexact.core.numbers import Floats, Integers
+from fdpexact.core.numbers import Floats
 from fdpexact.core.problem import Problem
+from fdpexact.fast import _tails
 from fdpexact.fast._layout import Layout, template_shape
 
 _DIRECT_UP_TO = 400
-# The trapezoid rule below errs by about 1e-6 at this step; the margin leaves room.
-_STEP, _MARGIN = 0.5, 1e-5
 
 
 def constant(problem: Problem, beta: Fraction, n0: int | None) -> float:
@@ -67,38 +66,13 @@ def _best_c2_up(layout: Layout, a: Floats) -> int:
     early = np.concatenate([[0.0], a[np.minimum(layout.m_tilde(i, 0), n)]])
     shared = _running_sum(np.concatenate([[0.0], np.diff(early) / i]))
     head = shared[joint - k] + (a[layout.m_tilde(joint, n0)] - early[joint - k]) / joint
-    rises, inverses = np.diff(a, append=a[-1]), 1 / np.arange(1, n + 2)
-    start = joint + n - n0
-
-    def term(at: int) -> float:
-        tail = rises[start[at] : n] @ inverses[joint[at] : n0[at]]
-        return float(n0[at] * (head[at] + tail))
-
-    candidates: Integers = np.arange(len(n0))
+    rises, n1 = np.diff(a), n - n0
+    start, close = joint + n1, np.arange(len(n0))
     if n > _DIRECT_UP_TO:
-        estimates = n0 * (head + _estimated_tails(rises, start, joint + 1))
-        candidates = np.flatnonzero(estimates >= estimates.max() * (1 - _MARGIN))
-    return int(n0[max(candidates.tolist(), key=term)])
-
-
-def _estimated_tails(rises: Floats, start: Integers, first: Integers) -> Floats:
-    """The sums over t >= 0 of rises[start + t] / (first + t), for every pair at once.
-
-    1/x is the integral of exp(s - x e^s) over s. The trapezoid rule makes that a few dozen
-    decaying exponentials, and each of them is one linear recurrence along `rises`.
-    """
-    from scipy.signal import lfilter
-
-    backwards, places = np.ascontiguousarray(rises[::-1]), len(rises) - 1 - start
-    distances = np.arange(first.max() + 1.0)
-    rates = np.exp(np.arange(2.5, math.log(1e-3 / len(rises)), -_STEP))
-    # All slower exponentials are nearly 1 here: one more, at their mean rate, stands for them.
-    lumped = rates[-1] / math.expm1(_STEP), rates[-1] / (math.exp(_STEP) + 1)
-    tails = np.zeros(len(start))
-    for weight, rate in [*zip(rates, rates, strict=True), lumped]:
-        sums = lfilter([_STEP * weight], [1.0, -math.exp(-rate)], backwards)
-        tails += sums[places] * np.exp(np.maximum(-rate * distances, -200))[first]
-    return tails
+        estimates = n0 * (head + _tails.estimated(np.append(rises, 0), start, joint + 1))
+        close = np.flatnonzero(estimates >= estimates.max() * (1 - _tails.MARGIN))
+    terms = n0[close] * (head[close] + _tails.accurate(rises, start[close], n1[close]))
+    return int(n0[close[np.argmax(terms)]])
 
 
 _BEST_NULL_COUNT: dict[str, Callable[[Layout, Floats], int]] = {

@@ -52,8 +52,6 @@ def aimed_trials(oracle: Oracle, fixed: Mapping[str, Any]) -> list[Trial]:
         sizes = []
         if slip := first_float_slip(gamma, _LARGEST_N):
             sizes += [slip + 2, slip + 20]
-            # A constant is a maximum, and feels the slip only once it is well inside the range.
-            sizes += [2 * slip] * (oracle.method.has_constant and not oracle.needs_pvalues)
         if slip := first_float_slip(gamma, _LARGEST_N, of_odds=True):
             sizes.append(int(slip / (1 - gamma)) + 10)
         if oracle.method.uses_gamma:

@@ -11,10 +11,13 @@ from support import close, fewer, gammas, levels, problems
 
 import fdpexact
 from fdpexact import fast, reference
+from fdpexact.core.enclosure import ball, ball_bounds
 from fdpexact.core.sorting import argsort
 from fdpexact.exact import _calibration, _pairwise
+from fdpexact.exact._guo_romano import GuoRomano
 from fdpexact.exact._marginal import unit_constant
-from fdpexact.fast import _marginal
+from fdpexact.fast import _marginal, _tails
+from fdpexact.reference._classical import guo_romano_level
 
 MARGINAL = [(method, step) for method in ("positive", "arbitrary") for step in ("down", "up")]
 
@@ -44,8 +47,8 @@ def test_estimated_tails_are_well_inside_their_margin(n):
     direct = [
         np.sum(rises[s:] / (f + np.arange(n + 1 - s))) for s, f in zip(start, first, strict=True)
     ]
-    estimates = _marginal._estimated_tails(rises, start, first)
-    np.testing.assert_allclose(estimates, direct, rtol=_marginal._MARGIN / 4)
+    estimates = _tails.estimated(rises, start, first)
+    np.testing.assert_allclose(estimates, direct, rtol=_tails.MARGIN / 4)
 
 
 @pytest.mark.parametrize(("method", "step"), MARGINAL)
@@ -160,3 +163,24 @@ def test_adjusted_values_against_reference_at_a_larger_n(step):
 def test_the_estimate_of_a_deferred_constant_keeps_its_promise(problem):
     unit = unit_constant(fast.procedure(**problem)._problem, Fraction(1, 20), None)
     assert close(unit.estimate, Fraction(int(unit.value.p), int(unit.value.q)), 40 * 2.0**-53)
+
+
+@pytest.mark.parametrize("gap", [0, 3000])
+def test_interpolated_tails_are_accurate_to_rounding(gap):
+    rises, n1 = np.random.default_rng(0).random(30_000) ** 20, np.arange(5000, 4000, -1)
+    start = n1 + gap + 1 + n1 // 9 * bool(gap)
+    direct = [
+        np.sum(rises[s:] / (np.arange(s, 30_000) + 1 - x)) for s, x in zip(start, n1, strict=True)
+    ]
+    np.testing.assert_allclose(_tails.accurate(rises, start, n1), direct, rtol=1e-13)
+
+
+@given(st.integers(1, 120), st.fractions(0, 1, max_denominator=1000), st.data())
+def test_guo_romanos_truncated_sums_hold_the_exact_level(n, p, data):
+    problem = fast.procedure("guo-romano", n=n, gamma=data.draw(gammas))._problem
+    i, thresholds = data.draw(st.integers(1, n)), GuoRomano(problem, Fraction(1, 20))
+    expected = guo_romano_level(problem, i, p)
+    with ctx.workprec(data.draw(st.sampled_from([20, 64]))):
+        lower, upper = ball_bounds(thresholds._ball_level(i - 1, ball(p)))
+    assert lower <= expected <= upper and upper - lower <= expected / 100
+    assert thresholds.nearest_level(i - 1, p) == float(expected)
