@@ -8,7 +8,7 @@ from typing import Any
 from flint import arb, ctx
 
 from fdpexact.core import limits
-from fdpexact.core.errors import InputError, UnprovedError
+from fdpexact.core.errors import InputError, LimitError, UnprovedError
 from fdpexact.core.numbers import decimal_text, mpf_to_fraction, read_number, to_fmpq, to_fraction
 
 _MOST_LOST_BITS = 100_000
@@ -49,7 +49,7 @@ class Enclosure:
     @property
     def midpoint(self) -> Fraction:
         """The middle of the interval."""
-        return (self.lower + self.upper) / 2
+        return to_fraction((to_fmpq(self.lower) + to_fmpq(self.upper)) / 2)
 
     def to_mpmath(self) -> Any:
         """The midpoint as an ``mpmath.mpf`` that carries every proved digit."""
@@ -111,7 +111,17 @@ def ball(value: Fraction | int) -> arb:
     return arb(to_fmpq(value))
 
 
+def is_minute(value: arb) -> bool:
+    """Whether the ball is nonzero, yet so small that its bounds would fill memory as rationals."""
+    return not value.is_zero() and abs(value) < arb(10) ** -limits.RESULT_EXPONENT
+
+
 def ball_bounds(value: arb) -> tuple[Fraction, Fraction]:
+    if is_minute(value):
+        raise LimitError(
+            f"The result is below the limit of 1e-{limits.RESULT_EXPONENT}, too small to write "
+            "as a rational. Use the fast engine, where it is 0."
+        )
     middle, radius = value.mid().fmpq(), value.rad().fmpq()
     return to_fraction(middle - radius), to_fraction(middle + radius)
 

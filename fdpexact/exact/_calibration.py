@@ -128,7 +128,8 @@ class _Judge:
                     bound = arb(beta) * bound.min(1)
                 if not bound.is_finite():
                     continue
-                estimate = to_fraction(bound.mid().fmpq())
+                # A bound far below alpha would make a very long rational, and steer no better.
+                estimate = to_fraction((bound + arb(alpha)).mid().fmpq() - alpha)
                 if bound < alpha or bound > alpha:
                     return bound < alpha, estimate
             # Balls cannot prove a tie. Ties arise where the bound is rational.

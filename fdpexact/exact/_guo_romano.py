@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 
 from fdpexact.core import limits
-from fdpexact.core.enclosure import Enclosure, ball, ball_bounds, precisions
+from fdpexact.core.enclosure import Enclosure, ball, ball_bounds, is_minute, precisions
 from fdpexact.core.errors import UnprovedError
 from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
 from fdpexact.core.problem import Problem
@@ -55,6 +55,8 @@ class GuoRomano(Thresholds):
     def nearest_level(self, position: int, p: Fraction) -> float:
         with ctx.workprec(128):
             level = self._ball_level(position, ball(p))
+        if is_minute(level):
+            return 0.0
         doubles = set(map(float, ball_bounds(level))) if level.is_finite() else set()
         return doubles.pop() if len(doubles) == 1 else super().nearest_level(position, p)
 

@@ -35,6 +35,8 @@ def plackett(u: fmpq, v: fmpq, rho: Fraction, two_sided: bool) -> arb:
         return arb(min(u, v))
     x, y = _cut(u, two_sided), _cut(v, two_sided)
     base, a, b = (x * x + y * y) / 4, (x + y) * (x + y) / 8, (x - y) * (x - y) / 8
+    if not two_sided and u + v == 1:
+        a = arb(0)  # As a ball it would dip below 0, and exp(-2t) would blow that up.
     end = ball((1 + rho) / (1 - rho)).log() / 2
     turn = 2 * arb.pi()
 
@@ -55,12 +57,12 @@ def plackett(u: fmpq, v: fmpq, rho: Fraction, two_sided: bool) -> arb:
         return product + integral(arb(0), end, product)
     # Going down from uv would cancel, so go up from r = -1. Below `start` the integrand is at
     # most exp(-base - A exp(-2 start)) * 2 exp(t) / (2 pi), which bounds what is left out.
-    size = slope(acb(end), False).real / (1 + a * (-2 * end).exp())
+    reach = (1 / (1 + abs(a) * (-2 * end).exp())).mid()  # About the width of the peak.
+    size = slope(acb(end), False).real * reach
 
     def left_out(start: arb) -> arb:
         return 2 * (start - base - a * (-2 * start).exp()).exp() / turn
 
-    reach = arb(2) ** -20
     while reach < 4 * ctx.prec and not left_out(end - reach) < size * arb(2) ** -ctx.prec:
         reach *= 2
     start = (end - reach).mid()

@@ -15,17 +15,19 @@ def cdf(u: Any, v: Any, rho: Fraction, two_sided: bool) -> Any:
     u, v = sorted((mpf(u), mpf(v)))
     if u == 0 or v == 1:
         return u
-    # Owen's formula has an absolute error. For rho > 0, F >= uv says how many digits that costs.
-    guard = _GUARD_DIGITS + int(-mpmath.log10(u * v)) + len(str(int(1 / (1 - abs(rho)))))
-    with mp.extradps(guard):
-        r = mpf(rho.numerator) / rho.denominator
-        if two_sided:
-            x, y = _quantile(u / 2, mp.prec), _quantile(v / 2, mp.prec)
-            return 2 * (_lower_orthant(-x, -y, r) + _lower_orthant(-x, -y, -r))
-        x, y = _quantile(u, mp.prec), _quantile(v, mp.prec)
-        value = _lower_orthant(-x, -y, r)
-        if value > u * v / 10**5:
-            return value
+    # Owen's formula has an absolute error, so a small F costs digits. For rho > 0, F >= uv.
+    spare = _GUARD_DIGITS + len(str(int(1 / (1 - abs(rho)))))
+    first = int(-mpmath.log10(u * v)) + 2
+    for lost in (first, first + 60, first + 300):
+        with mp.extradps(spare + lost):
+            r = mpf(rho.numerator) / rho.denominator
+            x, y = (_quantile(p / 2 if two_sided else p, mp.prec) for p in (u, v))
+            value = _lower_orthant(-x, -y, r)
+            if two_sided:
+                return 2 * (value + _lower_orthant(-x, -y, -r))
+            if value > mpf(10) ** -lost:
+                return value
+    with mp.extradps(spare):
         return _far_tail(x, y, r)
 
 

@@ -19,7 +19,7 @@ _MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _ORDINARY = re.compile(_MANTISSA + r"(?:[eE][-+]?[0-9]{1,4})?")
 _NUMBER = re.compile(r"[-+]?" + _MANTISSA + r"(?:e[-+]?[0-9]+)?")
 _SPELLINGS = str.maketrans({",": ".", "\u2212": "-", "d": "e", "\u200b": None, "\ufeff": None})
-_LOOKS_NUMERIC = re.compile(r"[<>≤≥=~\s]*[-+\u2212]?(?:[.,]?[0-9]\S*(?:\s[^a-zA-Z]*)?|[iI]nf)\s*")
+_LOOKS_NUMERIC = re.compile(r"[<>≤≥=~\s]*[-+\u2212]?(?:[.,]?[0-9]\S*(?:\s[^a-zA-Z]*)?|[iI]nf)")
 _LONGEST_LOGARITHM = 200
 
 
@@ -29,7 +29,7 @@ def is_missing(cell: str) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     """Also true of "<0.001" and of a typing slip, which must not pass for a name."""
-    return _LOOKS_NUMERIC.fullmatch(cell) is not None
+    return _LOOKS_NUMERIC.fullmatch(cell.strip()) is not None
 
 
 def number_text(cell: str) -> str | None:

@@ -13,7 +13,6 @@ from fdpexact.core.errors import InputError
 Record = tuple[int, list[str], bool]
 
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|(\S+)')
-_RULE = re.compile(r"[\s|:+=-]*(?:---|===)[\s|:+=-]*|```\w*\s*")  # Or a code fence.
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Dialect:
         reader = self._reader(feed())
         for number, line in numbered:
             bare = line.strip()
-            if not bare or (bare[0] in "-=|+:`" and _RULE.fullmatch(bare)):
+            if not bare or (bare[0] in "-=|+:`" and _is_rule(bare)):
                 continue
             if self.split is not None:
                 yield number, self.split(line.rstrip("\r\n")), bare[0] == "#"
@@ -64,6 +63,12 @@ class Dialect:
         csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
         delimiter = self.delimiter or ","
         return csv.reader(lines, delimiter=delimiter, quotechar=self.quote, skipinitialspace=True)
+
+
+def _is_rule(bare: str) -> bool:
+    """A line that a printed table is ruled with, or the fence of a Markdown code block."""
+    is_drawn = not bare.strip("|:+=- \t") and ("---" in bare or "===" in bare)
+    return is_drawn or re.fullmatch(r"```\w*", bare) is not None
 
 
 def _words(line: str) -> list[str]:
@@ -94,7 +99,7 @@ def fixed_width(lines: list[str]) -> Dialect:
     table = [
         line.rstrip()
         for line in lines
-        if not (line.lstrip().startswith("#") or _RULE.fullmatch(line))
+        if not (line.lstrip().startswith("#") or _is_rule(line.strip()))
     ]
     used = bytearray(max(map(len, table), default=0))
     for line in table:

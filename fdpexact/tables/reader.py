@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
+from fdpexact.core import limits
 from fdpexact.core.errors import InputError, shown
+from fdpexact.core.files import check_bytes
 from fdpexact.core.progress import working
 from fdpexact.core.pvalues import PValues
 from fdpexact.tables import cells, names, source
@@ -145,6 +147,7 @@ def _table(
                     "for an empty one, and start a remark with #."
                 )
             short += [number] * (len(row) < width)
+            check_bytes(8 * len(short) * width, limits.FILE_BYTES, "The table, filled out,")
             row = (row + [""] * width)[:width]
         flat += row
         numbers.append(number)

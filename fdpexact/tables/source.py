@@ -70,6 +70,8 @@ def text_lines(data: bytes, encoding: str | None, notes: list[str]) -> list[str]
         raise InputError(
             f"Line {number} has a NUL byte, so the file is binary or damaged. Save it as CSV."
         )
+    if max(text.count("\n"), text.count("\r")) > limits.LINES:
+        raise LimitError(f"The file has more lines than the limit of {limits.LINES:,}. Split it.")
     lines = io.StringIO(text, newline="").readlines()
     if max(map(len, lines), default=0) > limits.LINE_LENGTH:
         number = next(i for i, line in enumerate(lines, 1) if len(line) > limits.LINE_LENGTH)
@@ -133,12 +135,13 @@ def workbook_sheets(data: bytes, only: str | None) -> dict[str, list[list[str]]]
 
 def _rows(values: Any, formulas: Any) -> list[list[str]]:
     """A formula that was never calculated stays as its text, so that it cannot pass for empty."""
-    rows, size = [], 0
+    rows, width = [], 0
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # Some programs record them wrongly.
     for results, typed in zip(values.values, formulas.values, strict=True):
         cells = (x if x is not None else y for x, y in zip(results, typed, strict=True))
         rows.append(["" if cell is None else str(cell) for cell in cells])
-        size += 8 * len(results) + 8
-        check_bytes(size, limits.FILE_BYTES, "The sheet")
+        # A few cells far apart stand for a great many empty ones.
+        width = max(width, len(results))
+        check_bytes(8 * len(rows) * (width + 8), limits.SHEET_BYTES, "The sheet, written out,")
     return rows

@@ -14,7 +14,7 @@ from fdpexact.pairs import parse
 
 families = st.sampled_from(["normal", "normal-one-sided"])
 rhos = st.one_of(
-    st.sampled_from(["0.999", "-0.999", "0.5", "-0.9", "1e-9", "0.99999999", "-0.99999"]),
+    st.sampled_from(["0.999", "-0.999", "0.5", "-0.9", "1e-9", "0.99999999", "-0.9995"]),
     st.integers(-999, 999).filter(bool).map(lambda x: f"{x}e-3"),
 )
 laws = st.builds("{}:{}".format, families, rhos)
@@ -28,6 +28,8 @@ points = st.one_of(
 @given(laws, points, points)
 @example("normal-one-sided:-0.999", Fraction(1, 10**12), Fraction(1, 10**12))
 @example("normal-one-sided:-0.999", Fraction(1, 5), Fraction(1, 4))
+@example("normal-one-sided:-0.5", Fraction(3, 10), Fraction(7, 10))
+@example("normal-one-sided:-0.999", Fraction(3, 10), Fraction(7, 10) - Fraction(1, 10**40))
 @example("normal:0.999", Fraction(1, 10**12), Fraction(1, 10**12))
 def test_three_routes_agree(name, u, v):
     law = parse(name)
@@ -143,3 +145,15 @@ def test_remark_3_5(step, data, beta):
 def test_a_root_that_is_a_short_decimal(method, step, k):
     found = fdpexact.procedure(method, step, n=9, gamma=0.1, k=k, pairs="normal:0.8", digits=60)
     assert found.beta == Fraction(1, 20)
+
+
+def test_a_value_too_small_for_a_rational_is_refused_but_can_still_be_compared():
+    name = "normal-one-sided:-0.999999999"
+    with pytest.raises(fdpexact.LimitError, match="fast engine"):
+        parse(name).cdf("1e-12", "1e-12")
+    arguments = {"n": 3, "gamma": 0, "k": 2, "pairs": name, "digits": 3}
+    beta = fdpexact.procedure("positive-pairwise", "up", **arguments).beta
+    limit = fdpexact.procedure(
+        "positive-pairwise", "up", **arguments | {"pairs": "countermonotone"}
+    )
+    assert abs(beta - limit.beta) <= Fraction(1, 1000)

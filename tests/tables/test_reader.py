@@ -185,6 +185,8 @@ def test_small_cases(text, expected):
         (workbook(a=SHEET, b=SHEET), "'a' or 'b'.*--sheet"),
         (workbook(a=[["p"], [0.5], ["=1/20"]]), "Row 3.*'=1/20'"),
         ("p\n" + "0" * 1_000_001, "Line 2 is longer"),
+        ("p\n0.5\n" + "-" * 900_000 + "x", "Line 3"),
+        ("p\n0.5\n1" + " " * 900_000 + "x", "Line 3"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
 )
