@@ -57,16 +57,20 @@ def readings(
         rows, layouts = list(body.values()), [found]
         if found.has_header and rows and len(rows[0]) == len(found.header) + 1:
             layouts.append(replace(found, header=["", *found.header], has_row_names=True))
+        is_split = is_delimited and len(found.header) > 1
         for layout in layouts:
-            scored = _scored(
-                layout, rows, column, neg_log10, is_delimited and len(found.header) > 1
-            )
+            scored = _scored(layout, rows, column, neg_log10, is_split)
+            first_value = min(first_value, _first_value(scored, body, neg_log10))
             yield scored
-            for number, row in body.items() if scored.is_named and scored.error is None else ():
-                if len(row) == len(layout.header) and cells.is_plausible(
-                    row[scored.column], neg_log10
-                ):
-                    first_value = min(first_value, number)
+
+
+def _first_value(layout: Layout, body: dict[int, list[str]], neg_log10: bool) -> float:
+    """The first line with a p-value under a named header."""
+    if layout.is_named and layout.error is None:
+        for number, row in body.items():
+            if len(row) == len(layout.header) and cells.is_plausible(row[layout.column], neg_log10):
+                return number
+    return math.inf
 
 
 def _is_data(row: list[str]) -> bool:
@@ -77,7 +81,7 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _headers(records: list[Record], column: str | None) -> Iterator[Layout]:
-    """Records that name p-values and have data below, and the top of the first run of data."""
+    """Records that name p-values and have data below, and the first record of data."""
     following = None
     named = []
     for number, row, hashed in reversed(records):
@@ -93,22 +97,15 @@ def _headers(records: list[Record], column: str | None) -> Iterator[Layout]:
     yield from reversed(named[-8:])
 
     plain = [(number, row) for number, row, hashed in records if not hashed]
-    starts = [at for at, (_, row) in enumerate(plain) if _is_data(row)]
-    # A title can hold a number, so a run of data may also begin after a change of width.
-    breaks = [
-        at
-        for at in starts[1:]
-        if len(plain[at][1]) != len(plain[at - 1][1]) or at - 1 not in starts
-    ]
-    for at in [*starts[:1], *breaks[:1]]:
-        number, row = plain[at]
-        if any(len(above) == len(row) and _is_data(above) for _, above in plain[:at]):
-            continue
-        if at and len(row) - len(plain[at - 1][1]) in (0, 1) and not _is_data(plain[at - 1][1]):
-            yield Layout(plain[at - 1][1], plain[at - 1][0], is_named=False)
+    at = next((at for at, (_, row) in enumerate(plain) if _is_data(row)), None)
+    if at is None:
+        return
+    (number, row), (above_number, above) = plain[at], plain[at - 1] if at else (0, [])
+    if above and len(row) - len(above) in (0, 1):
+        yield Layout(above, above_number, is_named=False)
+    if len(row) > len(above):
         header = [f"column {i}" for i in range(1, len(row) + 1)]
-        if not at or len(row) > len(plain[at - 1][1]):
-            yield Layout(header, number - 1, is_named=False, has_header=False)
+        yield Layout(header, number - 1, is_named=False, has_header=False)
 
 
 def _scored(

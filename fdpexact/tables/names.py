@@ -8,7 +8,7 @@ from fdpexact.core.errors import InputError, shown
 _P = re.compile(r"p|pv|pvals?|pvalues?|pwert|rawp|nomp|unadjp")
 _TAIL = re.compile(r"(pr?|prob) ?\(?>.*")  # R's Pr(>|t|), and statsmodels' P>|z|.
 _ADJUSTED = re.compile(
-    r"(?<!un)(?<!non)(?<!not)(adj|corr)|fdr|fwe|bonf|holm|hochberg|hommel|sidak|benjamini|qval|^q$"
+    r"(?<!un)(?<!non)(?<!not)(adj(?!ac)|corr(?!el))|fdr|fwe|bonf|holm|hochberg|hommel|sidak|qval|benja"
 )
 _PLAIN = re.compile(
     r"(p|pv|vals?|values?|pvals?|pvalues?|pwert|wert|raw|rawp|nomp?|nominal|unadj\w*|uncorr\w*|unc"
@@ -17,13 +17,14 @@ _PLAIN = re.compile(
 
 
 def kind(name: str) -> str | None:
-    """ "p", "maybe p", "log", "adjusted", or None for a name that has nothing to do with them."""
+    """One of "p", "maybe p", "log" and "adjusted", or None for an unrelated name."""
     plain = unicodedata.normalize("NFKC", name).strip()
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
     joined = "".join(words)
     if len(joined) > 60:
         return None
-    if _ADJUSTED.search(joined) or ({"bh", "by", "q"} & set(words) and len(words) <= 3):
+    others = {word for word in words if not _PLAIN.fullmatch(word)}
+    if _ADJUSTED.search(joined) or (others and others <= {"by", "q"}) or "bh" in words:
         return "adjusted"
     names_p = any(map(_P.fullmatch, [*words, joined])) or "pval" in joined
     if joined == "lp" or ("log" in joined and (names_p or joined.endswith("logp"))):

@@ -16,6 +16,7 @@ from fdpexact.core import limits
 from fdpexact.tables.reader import Options, read_table
 
 EXPECTED = [Fraction("0.01"), None, Fraction("2.5e-7"), Fraction(1)]
+ADJUSTED_NAMES = ["adj.P.Val", "p_val_adj", "q", "q-value", "P_BY", "BH", "p-corr", "P.Holm"]
 PLAIN = "gene,pvalue\nGène,0.01\nB,NA\nC,2.5e-7\nD,1\n"
 FRAME = pd.DataFrame({"gene": ["A a", "B", "C", "D"], "pvalue": [0.01, None, 2.5e-7, 1]})
 
@@ -130,6 +131,8 @@ def test_labels_and_row_names_are_kept():
         ("0,5", ["0.5"]),
         ("p\n1e-450\n0\n-0.0\n", ["1e-450", "0", "0"]),
         ("gene,p\n", []),
+        ("# created by script\n# correlation tests\n0.5\n", ["0.5"]),
+        ("Sorted by size\n0.5\n", ["0.5"]),
         (",gene,p\n0,g0p,\n1,g,\n", []),
         ("\tp\tgene\n0\t\tg\n", []),
         ("gene\t\tp\nA\t\t0.1\nlonglonggene\t0.2\n", ["0.1", "0.2"]),
@@ -157,6 +160,9 @@ def test_small_cases(text, expected):
         ("# x\n\ngene,p\nA,0.5\nB,-1e-999\n", "Line 5.*'-1e-999' is out of range"),
         ("gene,p\nA,1.00000000000000000001\n", "Line 2.*out of range"),
         ("gene,p\nA,7\n", "--neg-log10"),
+        ("0.1\n0.2\n0.01 *\n", "Line 3"),
+        ("A,0.1\nB,0.2\nC,0.3,x\n", "Line 3"),
+        *((f"id,{name}\nA,0.5\n", "looks adjusted") for name in ADJUSTED_NAMES),
         ("gene,p\nA,0.5\ngene,p\nB,0.5\n", "Line 3.*'p' is not a number"),
         ("p\n0.5\np\n0.5\n", "Line 3.*'p' is not a number"),
         ("gene,p\nA,5%\n", "not a number"),
