@@ -16,7 +16,7 @@ def new_figure(width: float, height: float) -> "Figure":
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise InputError("A plot needs matplotlib. Install fdpexact[plots].") from None
+        raise InputError("A plot needs matplotlib. Run: pip install matplotlib") from None
     return Figure(figsize=(width, height), layout="constrained")
 
 

@@ -48,7 +48,7 @@ def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("scheduler needs Dask. Install fdpexact[cluster].") from None
+        raise InputError("scheduler needs Dask. Run: pip install distributed") from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
