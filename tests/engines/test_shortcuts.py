@@ -67,7 +67,7 @@ def test_proposition_6_1_where_every_n0_ties(step, gamma):
 
 
 @pytest.mark.parametrize(("method", "step"), MARGINAL[:3])
-@pytest.mark.parametrize("place", [0, 17, 59])
+@pytest.mark.parametrize("place", [0, 11, 59])  # At 11, floats give 49 * (1 / 49) < 1.
 @pytest.mark.parametrize("nudge", [Fraction(1, 10**14), Fraction(1, 10**16), Fraction(1, 10**40)])
 def test_a_near_tie_below_float_resolution_is_found(method, step, place, nudge):
     template = [Fraction(1, 60 - j) for j in range(60)]
