@@ -146,7 +146,10 @@ class Engine:
         size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
         problem = self._problem(method, step, size, gamma, k, template, pairs, digits, as_published)
         level = arguments.read_alpha(alpha)
-        return Decision(problem, level, given, self._built(problem, level) if size else None)
+        decision = Decision(problem, level, given, self._built(problem, level) if size else None)
+        if self.name == "fast" and not size:
+            decision.adjusted = decision.adjusted.to_floats()
+        return decision
 
     def constant(
         self,

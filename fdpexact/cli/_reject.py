@@ -8,6 +8,7 @@ from typer import Argument, Context, Option
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import tell
 from fdpexact.core.errors import UnprovedError, shown
+from fdpexact.core.methods import METHODS
 
 
 class HashRows(StrEnum):
@@ -62,13 +63,15 @@ def run(
 ) -> None:
     """Decide which hypotheses in a table of p-values to reject."""
     from fdpexact.cli import _decisions
-    from fdpexact.core import figures
+    from fdpexact.core import figures, limits
     from fdpexact.tables import reader, source
     from fdpexact.tables.plot import plot_decision
 
     keywords = o.call_arguments(context.params, needs_n=False)
     reject = o.engine(context.params).reject
-    reject([], **{**keywords, "n": None})  # A bad option should not wait for a large file.
+    # A bad option should not wait for a large file.
+    reject([], **{**keywords, "n": None})
+    limits.check_size(n or 0, keywords["method"], METHODS[keywords["method"]].calibration, engine)
     _decisions.check_destinations(file, output, plot)
     table = reader.read_table(
         source.load(file), reader.Options(column, neg_log10, sheet, encoding, hash_rows)

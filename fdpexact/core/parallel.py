@@ -47,9 +47,12 @@ def ordered_map(
 def _client(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("scheduler needs Dask. Run: pip install distributed") from None
     try:
+        if not address.startswith("inproc:"):
+            get_address_host_port(address)  # A Client with a malformed address hangs as it closes.
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {shown(address)}: {error}") from None

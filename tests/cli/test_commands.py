@@ -98,6 +98,8 @@ def test_a_users_own_law_and_template(cli, tmp_path):
         ("worst-case --values 0.1,0.2,0.3 --n0 3 --pairs countermonotone", "No joint law"),
         ("verify theorem-9", "theorem-3.1"),
         ("verify --jobs 0", "jobs"),
+        ("verify --scheduler nonsense://x", "Dask scheduler"),
+        ("reject not-read-yet.csv -n 1000000000000", "limit"),
         ("simulate --figure 2 --dependence ar1", "one law for all pairs"),
         ("simulate --figure 1 -n 5", "own grid"),
         ("simulate --rho 2", "rho"),

@@ -113,6 +113,7 @@ def test_containers_missing_values_and_ties(engine, pvalues):
 def test_no_pvalues(engine, empty):
     decision = engine.reject(empty, "arbitrary", "up", gamma=0.1, k=2)
     assert (decision.n, decision.count, len(decision.rejected), len(decision.adjusted)) == (0,) * 4
+    assert isinstance(decision.adjusted, np.ndarray) == (engine is fdpexact.fast)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
