@@ -47,7 +47,7 @@ def ordered_map(
 def _client(address: str) -> Any:
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError("scheduler needs Dask. Run: pip install distributed") from None
     try:
