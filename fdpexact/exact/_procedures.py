@@ -9,6 +9,7 @@ from flint import fmpq
 
 from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, bounds
+from fdpexact.core.errors import LimitError
 from fdpexact.core.numbers import Integers, to_fmpq, to_fraction
 from fdpexact.core.problem import Problem
 from fdpexact.core.results import Procedure, zero_constant
@@ -71,6 +72,11 @@ def _solved(problem: Problem, alpha: Fraction) -> Procedure:
         _, c = bounds(constant(problem, alpha))
         if c == 0:
             raise zero_constant(problem)
+        if c * 10**limits.TEMPLATE_EXPONENT < alpha:  # The brackets of the values are doubles.
+            raise LimitError(
+                f"as_published gives a level above the limit of 1e{limits.TEMPLATE_EXPONENT} for "
+                "this pair law, and would reject everything. Use the repaired procedure."
+            )
         beta = alpha / min(c, Fraction(1))
         if not problem.law.is_rational:
             beta = round_down(beta, problem.digits or limits.DEFAULT_DIGITS)

@@ -157,3 +157,12 @@ def test_a_value_too_small_for_a_rational_is_refused_but_can_still_be_compared()
         "positive-pairwise", "up", **arguments | {"pairs": "countermonotone"}
     )
     assert abs(beta - limit.beta) <= Fraction(1, 1000)
+
+
+def test_a_published_level_beyond_doubles_is_refused():
+    arguments = {"n": 3, "gamma": 0.1, "k": 2, "pairs": "normal-one-sided:-0.999"}
+    with (
+        pytest.warns(fdpexact.UnsafeProcedureWarning),
+        pytest.raises(fdpexact.LimitError, match="repaired"),
+    ):
+        fdpexact.procedure("positive-pairwise", "up", as_published=True, **arguments)
