@@ -21,9 +21,9 @@ if _TYPE_CHECKING:
         UnprovedError,
         UnsafeProcedureWarning,
     )
-    from fdpexact.core.results import Decision, Procedure
     from fdpexact.core.values import Values
     from fdpexact.exact import constant, procedure, reject
+    from fdpexact.model.results import Decision, Procedure
     from fdpexact.truth import (
         CertificateError,
         WorstCase,
@@ -64,7 +64,7 @@ __all__ = [
 
 # Names load on first use, so that `fdpexact --help` does not wait for NumPy.
 _SUBMODULES = ("claims", "fast", "pairs", "reference", "simulation", "testing")
-_HOMES = ("core.errors", "core.enclosure", "core.values", "core.results", "exact", "truth")
+_HOMES = ("core.errors", "core.enclosure", "core.values", "model.results", "exact", "truth")
 
 
 def __getattr__(name: str) -> object:

@@ -11,13 +11,15 @@ import numpy as np
 from fdpexact import templates
 from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InputError, LimitError, UnsafeProcedureWarning, shown
-from fdpexact.core.methods import METHODS
 from fdpexact.core.numbers import Number
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import working
-from fdpexact.core.pvalues import read_pvalues
-from fdpexact.core.results import Decision, Procedure
-from fdpexact.pairs import PairLaw, PairsLike, parse
+from fdpexact.model import choices
+from fdpexact.model.methods import METHODS
+from fdpexact.model.problem import Problem
+from fdpexact.model.pvalues import read_pvalues
+from fdpexact.model.results import Decision, Procedure
+from fdpexact.pairs import PairsLike, read_law
+from fdpexact.pairs.law import Law
+from fdpexact.plumbing.progress import working
 from fdpexact.templates import TemplateLike
 
 
@@ -189,7 +191,7 @@ class Engine:
         >>> fdpexact.constant("positive", "down", n=50, gamma=0.1, beta=0.05)
         Fraction(1, 20)
         """
-        if not arguments.read_method(method).has_constant:
+        if not choices.read_method(method).has_constant:
             names = ", ".join(name for name, row in METHODS.items() if row.has_constant)
             raise InputError(f"method = {method!r} has no constant. These do: {names}.")
         size = arguments.read_integer(n, "n", 1)
@@ -228,7 +230,7 @@ class Engine:
         digits: int | None,
         as_published: bool,
     ) -> Problem:
-        method = arguments.read_method(name)
+        method = choices.read_method(name)
         limits.check_size(n, method.name, method.calibration, self.name)
         if not method.uses_template and not (isinstance(template, str) and template == "lr"):
             raise InputError(
@@ -240,17 +242,17 @@ class Engine:
         proportion = arguments.read_gamma(0 if gamma is None and not method.uses_gamma else gamma)
         return Problem(
             method,
-            arguments.read_step(step, method),
+            choices.read_step(step, method),
             n,
             proportion if method.uses_gamma else Fraction(0),
-            arguments.read_k(k, method, n or None),
+            choices.read_k(k, method, n or None),
             templates.read_template(template, n or None),
             self._law(pairs, name),
             None if digits is None else arguments.read_digits(digits),
             bool(as_published),
         )
 
-    def _law(self, pairs: PairsLike | None, method: str) -> PairLaw | None:
+    def _law(self, pairs: PairsLike | None, method: str) -> Law | None:
         if not METHODS[method].uses_pairs:
             if pairs is not None:
                 raise InputError(
@@ -263,8 +265,8 @@ class Engine:
                 f"pairs is missing: {method!r} needs the law of two null p-values, such as "
                 "'independent' or 'normal:0.5'."
             )
-        law = parse(pairs)
-        law._require(self.name)
+        law = read_law(pairs)
+        law.require(self.name)
         return law
 
     def _check_level(self, problem: Problem, level: Fraction) -> None:
@@ -277,15 +279,15 @@ class Engine:
 
     def _check_law(self, problem: Problem, beta: Fraction) -> None:
         """Check a user's F on the points at which the constant evaluates it."""
-        if problem.pairs is None or problem.law._is_known_law:
+        if problem.pairs is None or problem.law.is_known:
             return
         n, k, in_floats = problem.n, problem.k, self.name == "fast"
         if problem.method.name == "positive-pairwise":
             for n0 in problem.null_counts:
                 levels = [beta * index / n0 for index in range(k, n0 + 1)]
-                problem.law._check(levels, levels[:1], in_floats)
+                problem.law.check(levels, levels[:1], in_floats)
             return
         ratios = problem.template.ratios(np.arange(k, n + 1), n, problem.gamma, beta)
         pairs = zip(*(part.tolist() for part in ratios), strict=True)
         points = [min(Fraction(1), beta * Fraction(*pair)) for pair in pairs]
-        problem.law._check(points, points, in_floats)
+        problem.law.check(points, points, in_floats)

@@ -8,7 +8,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import fdpexact
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 
 ROOT = Path(__file__).parents[1]
 ENGINES = [fdpexact, fdpexact.fast, fdpexact.reference]

@@ -8,7 +8,8 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 from fdpexact import reference
-from fdpexact.pairs import PairLaw, PairsLike, parse
+from fdpexact.pairs import PairsLike, read_law
+from fdpexact.pairs.law import Law
 from fdpexact.templates import TemplateLike, read_template
 
 
@@ -77,8 +78,8 @@ class Case(_Sizes):
         return self._law.cdf(min(u, Fraction(1)), min(v, Fraction(1)))
 
     @cached_property
-    def _law(self) -> PairLaw:
-        return parse(self.pairs)  # type: ignore[arg-type]
+    def _law(self) -> Law:
+        return read_law(self.pairs)  # type: ignore[arg-type]
 
     def _arguments(self) -> dict[str, Any]:
         """Those that every call of an engine takes."""

@@ -9,7 +9,7 @@ from fdpexact.claims import _pointwise, _statements
 from fdpexact.claims._search import Grid, check_pointwise, sweep
 from fdpexact.claims._verdict import Verdict
 from fdpexact.core.arguments import read_choice
-from fdpexact.core.parallel import ordered_map
+from fdpexact.plumbing.parallel import ordered_map
 
 Check = Callable[[bool], Verdict]  # The argument says whether to go deep.
 

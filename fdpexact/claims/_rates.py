@@ -6,8 +6,8 @@ from typing import Any
 
 from fdpexact.claims._cases import Case
 from fdpexact.core.errors import InfeasibleLawError, InputError, shown
-from fdpexact.pairs import parse
-from fdpexact.pairs._rational import Mixture
+from fdpexact.pairs import read_law
+from fdpexact.pairs.rational import Mixture
 from fdpexact.truth import error_rate, worst_case
 
 # The rate, and what a witness should say of the law that has it. None if there is no such law.
@@ -35,7 +35,7 @@ def under_positive_dependence(case: Case, values: tuple[Fraction, ...], step: st
     """
     rates = []
     for name in [case.pairs] if case.pairs is not None else ["independent", "comonotone"]:
-        law = parse(name)
+        law = read_law(name)
         if not isinstance(law, Mixture):
             raise InputError(
                 f"pairs = {shown(name)} cannot be searched under positive dependence. Use "

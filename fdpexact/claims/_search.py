@@ -14,8 +14,8 @@ from fdpexact.core import arguments, limits
 from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import InputError, UnprovedError
 from fdpexact.core.numbers import Number
-from fdpexact.core.parallel import ordered_map
 from fdpexact.pairs import PairsLike
+from fdpexact.plumbing.parallel import ordered_map
 from fdpexact.templates import TemplateLike
 
 # What a test says of one case: True or False, None if the case does not apply, or the figures

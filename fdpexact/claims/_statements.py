@@ -10,7 +10,7 @@ from fdpexact.claims import _rates
 from fdpexact.claims._cases import Case
 from fdpexact.claims._search import Finding, bound_test, exceeding
 from fdpexact.core.errors import UnsafeProcedureWarning
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 from fdpexact.truth import false_rejection_law
 
 STEPS = ("down", "up")

@@ -1,24 +1,16 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
 import os
+import pkgutil
 import sys
 import warnings
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from fdpexact import __version__
-from fdpexact.cli import (
-    _audit,
-    _constant,
-    _critical,
-    _error_rate,
-    _reject,
-    _simulate,
-    _vectors,
-    _verify,
-    _worst_case,
-)
+from fdpexact.cli import commands
 from fdpexact.cli._terminal import tell
 from fdpexact.core.errors import InputError
 
@@ -31,18 +23,8 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (
-    _verify,
-    _critical,
-    _constant,
-    _reject,
-    _error_rate,
-    _worst_case,
-    _simulate,
-    _audit,
-    _vectors,
-):
-    _app.command(_module.__name__.rpartition("._")[2].replace("_", "-"))(_module.run)
+for _name in [found.name for found in pkgutil.iter_modules(commands.__path__)]:
+    _app.command(_name.replace("_", "-"))(import_module(f"{commands.__name__}.{_name}").run)
 
 
 def _show_version(asked: bool) -> None:

@@ -16,10 +16,10 @@ from fdpexact.cli import _render
 from fdpexact.cli._terminal import say, tell
 from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import InputError
-from fdpexact.core.figures import figure_format
-from fdpexact.core.files import check_writable, write_atomically
-from fdpexact.core.progress import track, working
-from fdpexact.core.results import Decision
+from fdpexact.model.results import Decision
+from fdpexact.plumbing.figures import figure_format
+from fdpexact.plumbing.files import check_writable, write_atomically
+from fdpexact.plumbing.progress import track, working
 from fdpexact.tables import writer
 from fdpexact.tables.reader import Table
 

@@ -8,7 +8,7 @@ from fdpexact.cli import _options, _render
 from fdpexact.core.arguments import read_gamma
 from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import InputError
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 
 
 def judged(

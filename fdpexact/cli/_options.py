@@ -1,19 +1,16 @@
 """The options that commands share, and how they become the arguments of a call."""
 
 import importlib
-import os
 import re
-import runpy
-import sys
 from collections.abc import Mapping
-from contextlib import redirect_stdout
 from enum import StrEnum
 from typing import Annotated, Any
 
 from typer import Option
 
-from fdpexact.core.errors import InputError, shown
-from fdpexact.core.methods import METHODS
+from fdpexact.cli._functions import load_function
+from fdpexact.core.errors import InputError
+from fdpexact.model.methods import METHODS
 
 DEFAULT_GAMMA = "0.1"
 
@@ -98,7 +95,8 @@ def engine(options: Mapping[str, Any]) -> Any:
 
 
 def method_and_step(options: Mapping[str, Any]) -> tuple[str, str]:
-    from fdpexact.core.arguments import read_choice, read_method, read_step
+    from fdpexact.core.arguments import read_choice
+    from fdpexact.model.choices import read_method, read_step
 
     method, step, theorem = options["method"], options["step"], options["theorem"]
     if theorem is not None:
@@ -145,24 +143,3 @@ def call_arguments(options: Mapping[str, Any], *, needs_n: bool = True) -> dict[
     if needs_n and "n" not in keywords:
         raise InputError("-n is missing: give the number of hypotheses.")
     return keywords
-
-
-def load_function(target: str) -> Any:
-    """``package.module:function`` or ``path/to/file.py:function``."""
-    place, _, name = target.rpartition(":")
-    if not place or not name:
-        raise InputError(f"{shown(target)} must have the form module:function or file.py:function.")
-    is_file = place.endswith(".py")
-    sys.path.insert(0, os.path.dirname(os.path.abspath(place)) if is_file else os.getcwd())
-    first, *rest = name.split(".")
-    try:
-        with redirect_stdout(sys.stderr):
-            space = runpy.run_path(place) if is_file else vars(importlib.import_module(place))
-        found = space.get(first)
-        for attribute in rest:
-            found = getattr(found, attribute, None)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"Cannot load {shown(place)}: {type(error).__name__}: {error}.") from None
-    if not callable(found):
-        raise InputError(f"{shown(place)} has no function {shown(name)}.")
-    return found

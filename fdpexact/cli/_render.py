@@ -13,8 +13,8 @@ from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, bounds
 from fdpexact.core.errors import LimitError
 from fdpexact.core.numbers import Integers, decimal_text, exact_text, fraction_text
-from fdpexact.core.progress import track
 from fdpexact.core.values import Values
+from fdpexact.plumbing.progress import track
 from fdpexact.tables.writer import delimited
 
 _SHORT_RATIO_BITS = 200

@@ -1,1 +1,1 @@
-"""What every other part builds on: numbers, validated input, results and errors."""
+"""Arithmetic: numbers, enclosures and their limits, and the errors that all parts raise."""

@@ -8,8 +8,8 @@ from typing import Any
 
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError, shown
-from fdpexact.core.methods import METHODS, Method, Step
 from fdpexact.core.numbers import read_number
+from fdpexact.core.step import Step
 
 
 def read_choice(value: object, name: str, choices: Collection[str]) -> str:
@@ -18,24 +18,8 @@ def read_choice(value: object, name: str, choices: Collection[str]) -> str:
     raise InputError(f"{name} = {shown(value)} is not one of: {', '.join(choices)}.")
 
 
-def read_method(value: object) -> Method:
-    return METHODS[read_choice(value, "method", METHODS)]
-
-
 def read_direction(value: object) -> Step:
     return "down" if read_choice(value, "step", ("down", "up")) == "down" else "up"
-
-
-def read_step(value: object, method: Method) -> Step:
-    if value is None:
-        if len(method.theorems) > 1 and method.uses_gamma:
-            raise InputError(f"step is missing: {method.name!r} needs 'down' or 'up'.")
-        return next(iter(method.theorems))
-    step = read_direction(value)
-    if step not in method.theorems:
-        only = next(iter(method.theorems))
-        raise InputError(f"step = {step!r} is not allowed: {method.name!r} is step-{only} only.")
-    return step
 
 
 def read_integer(value: object, name: str, lowest: int, highest: int | None = None) -> int:
@@ -76,20 +60,6 @@ def read_digits(value: object) -> int:
             f"digits = {shown(value)} is above the limit of {limits.DIGITS:,}. Ask for fewer."
         )
     return digits
-
-
-def read_k(value: object, method: Method, n: int | None) -> int:
-    k = read_integer(value, "k", 1)
-    if k != 1 and not method.uses_k:
-        raise InputError(f"k = {shown(k)} has no use in {method.name!r}. Leave it at 1.")
-    if k < method.smallest_k:
-        raise InputError(
-            f"k = {k} is not allowed: {method.name!r} (Theorem {method.theorems['up']}) "
-            f"needs k >= {method.smallest_k}. For k = 1 use 'lehmann-romano'."
-        )
-    if n is not None and k > n:
-        raise InputError(f"k = {shown(k)} must be at most n = {n}, the number of hypotheses.")
-    return k
 
 
 def read_sequence(values: Any, name: str) -> list[Any]:

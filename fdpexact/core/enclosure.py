@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError, UnprovedError
 from fdpexact.core.numbers import decimal_text, mpf_to_fraction, read_number, to_fmpq, to_fraction
+from fdpexact.core.precision import ball_bits, mpmath_digits
 
 _MOST_LOST_BITS = 100_000
 
@@ -55,7 +56,7 @@ class Enclosure:
         """The midpoint as an ``mpmath.mpf`` that carries every proved digit."""
         import mpmath
 
-        with mpmath.workdps(self.digits + 5):
+        with mpmath_digits(self.digits + 5):
             return mpmath.mpf(self.midpoint.numerator) / self.midpoint.denominator
 
     def _mpmath_(self, precision: int, rounding: str) -> Any:
@@ -141,7 +142,7 @@ def enclose_all(
 ) -> list[Enclosure]:
     lost = 0
     for bits in precisions(digits, doublings):
-        with ctx.workprec(bits + lost):
+        with ball_bits(bits + lost):
             values = compute()
         vague = [value for value in values if not _is_sharp(value, digits)]
         if not vague:

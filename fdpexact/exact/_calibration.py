@@ -5,17 +5,18 @@ from fractions import Fraction
 from functools import partial, reduce
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, ball, enclose, precisions
 from fdpexact.core.errors import InputError, UnprovedError
 from fdpexact.core.numbers import to_fmpq, to_fraction
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
+from fdpexact.core.precision import ball_bits
 from fdpexact.core.search import last_safe_decimal
 from fdpexact.exact._pairwise import Terms
 from fdpexact.fast import _pairwise as fast_pairwise
+from fdpexact.model.problem import Problem
+from fdpexact.plumbing.progress import track
 
 # A comparison still open at eight times the precision is taken as "not proved".
 _DOUBLINGS = 3
@@ -30,7 +31,7 @@ def constant(problem: Problem, beta: Fraction, n0: int | None) -> Fraction | Enc
 
     if not problem.law.is_rational:
         return enclose(lambda: reduce(arb.max, contenders().values()), digits, "the constant")
-    with ctx.workprec(next(precisions(limits.DEFAULT_DIGITS))):
+    with ball_bits(next(precisions(limits.DEFAULT_DIGITS))):
         null_counts = list(contenders()) if n0 is None else [n0]
     exact = Terms(problem, beta, in_balls=False)
     return to_fraction(max(map(exact.term, track(null_counts, "Exact terms"))))
@@ -111,7 +112,7 @@ class _Judge:
         }
 
     def suspects(self) -> Iterable[int]:
-        with ctx.workprec(next(precisions(10))):
+        with ball_bits(next(precisions(10))):
             upper = Terms(self._problem, self._beta, in_balls=True).upper_bounds()
             if upper is None:
                 return self._problem.null_counts
@@ -122,7 +123,7 @@ class _Judge:
         alpha, beta = to_fmpq(self._alpha), to_fmpq(self._beta)
         is_conditional = self._problem.theorem == "3.4"
         for bits, terms in self._in_balls.items():
-            with ctx.workprec(bits):
+            with ball_bits(bits):
                 bound = terms.term(n0)
                 if is_conditional:
                     bound = arb(beta) * bound.min(1)

@@ -15,10 +15,11 @@ from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, ball, ball_bounds, is_minute, precisions
 from fdpexact.core.errors import UnprovedError
 from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
+from fdpexact.core.precision import ball_bits
 from fdpexact.exact._scale import Scale
 from fdpexact.exact._thresholds import Brackets, Thresholds
+from fdpexact.model.problem import Problem
+from fdpexact.plumbing.progress import track
 
 
 class GuoRomano(Thresholds):
@@ -44,7 +45,7 @@ class GuoRomano(Thresholds):
 
     def exceeds(self, position: int, p: Fraction, other: int, q: Fraction) -> bool:
         """Levels crowd just below 1, where doubles cannot part them and rationals are long."""
-        with ctx.workprec(128):
+        with ball_bits(128):
             mine, theirs = self._ball_sides(position, ball(p)), self._ball_sides(other, ball(q))
         if mine[0] > theirs[0] or mine[1] < theirs[1]:
             return True
@@ -53,7 +54,7 @@ class GuoRomano(Thresholds):
         return super().exceeds(position, p, other, q)
 
     def nearest_level(self, position: int, p: Fraction) -> float:
-        with ctx.workprec(128):
+        with ball_bits(128):
             level = self._ball_level(position, ball(p))
         if is_minute(level):
             return 0.0
@@ -73,7 +74,7 @@ class GuoRomano(Thresholds):
     def compare(self, position: int, x: Fraction) -> int:
         if 0 < x < 1:
             for bits in precisions(x.numerator.bit_length() // 3, doublings=2):
-                with ctx.workprec(bits):
+                with ball_bits(bits):
                     gap = ball(self._alpha) - self._ball_level(position, ball(x))
                 if gap > 0 or gap < 0:
                     return 1 if gap > 0 else -1
@@ -87,7 +88,7 @@ class GuoRomano(Thresholds):
         """Newton's method proposes an interval, and `compare` proves its two ends."""
         a, b = self._shape(position)
         for bits in precisions(digits + 5):
-            with ctx.workprec(bits):
+            with ball_bits(bits):
                 x = self._newton(position, a, b, bits)
             width = x / 10 ** (digits + 3)
             if self.compare(position, x - width) >= 0 >= self.compare(position, x + width):
@@ -134,7 +135,7 @@ class GuoRomano(Thresholds):
 
     def level_brackets(self, low: Floats, high: Floats) -> Brackets:
         bounds = np.empty((2, len(low)))
-        with ctx.workprec(96):
+        with ball_bits(96):
             for at in track(range(len(low)), "Adjusting"):
                 least, most = (self._ball_level(at, arb(float(p[at]))) for p in (low, high))
                 bounds[:, at] = float(least.lower()), float(most.upper())

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fdpexact.core.numbers import Integers, floor_equivalent
-from fdpexact.core.problem import Problem
+from fdpexact.model.problem import Problem
 
 
 class Indices:

@@ -12,11 +12,11 @@ import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
 from fdpexact.exact import _stepup_screen
 from fdpexact.exact._indices import Indices
 from fdpexact.exact._scale import Scale
+from fdpexact.model.problem import Problem
+from fdpexact.plumbing.progress import track
 from fdpexact.templates import quotients
 
 

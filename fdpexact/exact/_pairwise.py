@@ -11,10 +11,10 @@ import numpy as np
 from flint import arb, fmpq
 
 from fdpexact.core.numbers import Floats, to_fmpq
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
 from fdpexact.exact import _pairwise_screen
 from fdpexact.exact._indices import Indices
+from fdpexact.model.problem import Problem
+from fdpexact.plumbing.progress import track
 
 _Table = Callable[[int, int], Any]
 _SCREEN_FROM = 8
@@ -66,8 +66,8 @@ class Terms:
     def _table(self, points: Sequence[fmpq]) -> _Table:
         law = self._problem.law
         if self._in_balls:
-            return law._balls(points)
-        return lambda i, j: law._rational(points[i], points[j])
+            return law.ball_table(points)
+        return lambda i, j: law.of_rationals(points[i], points[j])
 
     def _summands(self, n0: int) -> tuple[list[int], list[int]]:
         w, j = self._indices.summands(self._problem.step, n0)

@@ -6,8 +6,8 @@ import numpy as np
 from flint import arb, fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats
-from fdpexact.core.progress import track
 from fdpexact.exact._indices import Indices
+from fdpexact.plumbing.progress import track
 
 
 def upper_bounds(

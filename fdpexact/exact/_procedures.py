@@ -11,14 +11,14 @@ from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, bounds
 from fdpexact.core.errors import LimitError
 from fdpexact.core.numbers import Integers, to_fmpq, to_fraction
-from fdpexact.core.problem import Problem
-from fdpexact.core.results import Procedure, zero_constant
 from fdpexact.core.search import round_down
 from fdpexact.exact import _calibration, _marginal
 from fdpexact.exact._guo_romano import GuoRomano
 from fdpexact.exact._scale import Scale
 from fdpexact.exact._stepwise import Stepwise
 from fdpexact.exact._thresholds import GavrilovBenjaminiSarkar, Scaled
+from fdpexact.model.problem import Problem
+from fdpexact.model.results import Procedure, zero_constant
 from fdpexact.templates import BH, GBS, LR, Ratios, Template
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import Flags, Floats, Integers, to_fmpq, to_fraction
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
-from fdpexact.core.pvalues import PValues
-from fdpexact.core.results import Rule
 from fdpexact.core.values import Values
 from fdpexact.exact._thresholds import Thresholds
+from fdpexact.model.problem import Problem
+from fdpexact.model.pvalues import PValues
+from fdpexact.model.results import Rule
+from fdpexact.plumbing.progress import track
 
 
 @dataclass(frozen=True)

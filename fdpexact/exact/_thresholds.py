@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fmpq, to_fraction
-from fdpexact.core.problem import Problem
 from fdpexact.exact._scale import Scale
+from fdpexact.model.problem import Problem
 from fdpexact.templates import Ratios, quotients, scaled_quotients
 
 Brackets = tuple[Floats, Floats]

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from fdpexact.core.numbers import Floats, Integers
-from fdpexact.core.problem import Problem
+from fdpexact.model.problem import Problem
 from fdpexact.templates import quotients, tolerated_plus_one
 
 

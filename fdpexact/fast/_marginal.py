@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from fdpexact.core.numbers import Floats
-from fdpexact.core.problem import Problem
 from fdpexact.fast import _tails
 from fdpexact.fast._layout import Layout, template_shape
+from fdpexact.model.problem import Problem
 
 _DIRECT_UP_TO = 400
 

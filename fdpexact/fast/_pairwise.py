@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from fdpexact.core.numbers import Floats
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
 from fdpexact.core.search import no_level
 from fdpexact.fast._layout import Layout, template_shape
+from fdpexact.model.problem import Problem
+from fdpexact.plumbing.progress import track
 
 
 def terms(problem: Problem, beta: Fraction, null_counts: Sequence[int]) -> Floats:
@@ -23,7 +23,7 @@ def _conditional_terms(problem: Problem, beta: Fraction, null_counts: Sequence[i
     for n0 in track(null_counts, "Terms"):
         index = np.arange(problem.k, n0 + 1, dtype=np.float64)
         levels: Floats = index * (float(beta) / n0)
-        joint = problem.law._float_grid(levels, levels[:1])[:, 0]
+        joint = problem.law.float_grid(levels, levels[:1])[:, 0]
         values.append((n0 - 1) * float(np.dot(joint, _weights_by_parts(index - 1))) / levels[0])
     return values
 
@@ -47,8 +47,11 @@ def _down_terms(problem: Problem, beta: Fraction, null_counts: Sequence[int]) ->
     M = layout.M(n0s)
     common = a[np.minimum(layout.m_bar(np.arange(1, M.max() + 1), 0), problem.n)]
     own = a[layout.m_bar(M, n0s)]
-    common_square, common_cross = law._floats(common, common), law._floats(common[:-1], common[1:])
-    own_square, own_cross = law._floats(own, own), law._floats(common[M - 2], own)
+    common_square, common_cross = (
+        law.of_floats(common, common),
+        law.of_floats(common[:-1], common[1:]),
+    )
+    own_square, own_cross = law.of_floats(own, own), law.of_floats(common[M - 2], own)
     values = []
     for at, n0 in enumerate(null_counts):
         before = M[at] - 1
@@ -75,7 +78,7 @@ def _up_terms(problem: Problem, beta: Fraction, null_counts: Sequence[int]) -> l
     for row, n0 in zip(weights, null_counts, strict=True):
         r, index = layout.up_indices(n0)
         row[index] = _weights_by_parts(r.astype(float))
-    joint = problem.law._float_grid(a, a)
+    joint = problem.law.float_grid(a, a)
     onward, diagonal = weights @ np.tril(joint), joint.diagonal()
     values = []
     for w, b, n0 in zip(weights, onward, null_counts, strict=True):

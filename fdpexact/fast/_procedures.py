@@ -7,10 +7,10 @@ import numpy as np
 
 from fdpexact.core.errors import LimitError
 from fdpexact.core.numbers import Floats, Integers
-from fdpexact.core.problem import Problem
-from fdpexact.core.results import Procedure, zero_constant
 from fdpexact.fast import _marginal, _pairwise
 from fdpexact.fast._stepwise import Stepwise
+from fdpexact.model.problem import Problem
+from fdpexact.model.results import Procedure, zero_constant
 from fdpexact.templates import BH, GBS, LR, Ratios, quotients, scaled_quotients, tolerated_plus_one
 
 # The critical values over alpha, at the indices i >= k.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdpexact.core.numbers import Flags, Floats
-from fdpexact.core.pvalues import PValues
-from fdpexact.core.results import Rule
 from fdpexact.core.sorting import argsort
+from fdpexact.model.pvalues import PValues
+from fdpexact.model.results import Rule
 
 
 @dataclass(frozen=True)

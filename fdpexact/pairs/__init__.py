@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from fdpexact.core.arguments import read_in_range
 from fdpexact.core.errors import InputError, shown
 from fdpexact.pairs._custom import CustomLaw
-from fdpexact.pairs._law import PairLaw
 from fdpexact.pairs._normal import NormalLaw
-from fdpexact.pairs._rational import Countermonotone, Mixture
+from fdpexact.pairs.law import Law, PairLaw
+from fdpexact.pairs.rational import Countermonotone, Mixture
 
 __all__ = ["PairLaw", "parse"]
 
@@ -37,7 +37,12 @@ def parse(pairs: PairsLike) -> PairLaw:
     >>> print(parse("normal-one-sided:0.5").cdf("0.01", "0.02"))
     0.0020602001704276173947
     """
-    if isinstance(pairs, PairLaw):
+    return read_law(pairs)
+
+
+def read_law(pairs: PairsLike) -> Law:
+    """`parse`, with the type that the engines use."""
+    if isinstance(pairs, Law):
         return pairs
     if callable(pairs):
         return CustomLaw(pairs)

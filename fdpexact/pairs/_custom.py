@@ -6,13 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from fdpexact.core.enclosure import ball
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import Floats, mpf_to_fraction, to_fmpq, to_fraction
-from fdpexact.core.progress import track
-from fdpexact.pairs._law import PairLaw
+from fdpexact.core.precision import ball_bits
+from fdpexact.pairs.law import Law
+from fdpexact.plumbing.progress import track
 
 _FLOAT_SLACK = 1e-12
 _FLOATS_ADVICE = (
@@ -21,9 +22,9 @@ _FLOATS_ADVICE = (
 )
 
 
-class CustomLaw(PairLaw):
+class CustomLaw(Law):
     name = "custom"
-    _is_known_law = False
+    is_known = False
 
     def __init__(self, function: Callable[[Any, Any], Any]) -> None:
         self._function = function
@@ -49,21 +50,21 @@ class CustomLaw(PairLaw):
         except Exception as error:
             raise InputError(f"pairs: F({shown(u)}, {shown(v)}) failed: {error!r}.") from error
 
-    def _require(self, engine: str) -> None:
+    def require(self, engine: str) -> None:
         if engine == "reference" and self._is_symbolic:
             return
         if engine != "fast" and not (self.is_rational or self._takes_balls):
             raise InputError(f"pairs returns floats, which {engine} refuses. {_FLOATS_ADVICE}")
 
-    def _rational(self, u: fmpq, v: fmpq) -> fmpq:
+    def of_rationals(self, u: fmpq, v: fmpq) -> fmpq:
         value = self._call(to_fraction(u), to_fraction(v))
         if not isinstance(value, numbers.Rational):
             raise InputError(f"pairs: F({u}, {v}) returned {shown(value)}. {_FLOATS_ADVICE}")
         return fmpq(int(value.numerator), int(value.denominator))
 
-    def _ball(self, u: fmpq, v: fmpq) -> arb:
+    def ball(self, u: fmpq, v: fmpq) -> arb:
         if self.is_rational:
-            return super()._ball(u, v)
+            return super().ball(u, v)
         if min(u, v) == 0 or max(u, v) == 1:
             return arb(min(u, v))
         value = self._call(arb(u), arb(v))
@@ -71,18 +72,18 @@ class CustomLaw(PairLaw):
             raise InputError(f"pairs: F({u}, {v}) returned {shown(value)}. {_FLOATS_ADVICE}")
         return arb(value)
 
-    def _generic(self, u: Any, v: Any) -> Any:
+    def of_numbers(self, u: Any, v: Any) -> Any:
         if isinstance(u, Fraction):
-            return to_fraction(self._rational(to_fmpq(u), to_fmpq(v)))
+            return to_fraction(self.of_rationals(to_fmpq(u), to_fmpq(v)))
         if not hasattr(u, "_mpf_") or self._is_symbolic:
             return self._call(u, v)
         import mpmath
 
-        with ctx.workprec(2 * mpmath.mp.prec):
-            middle = self._ball(to_fmpq(mpf_to_fraction(u)), to_fmpq(mpf_to_fraction(v))).mid()
+        with ball_bits(2 * mpmath.mp.prec):
+            middle = self.ball(to_fmpq(mpf_to_fraction(u)), to_fmpq(mpf_to_fraction(v))).mid()
         return mpmath.ldexp(*map(int, middle.man_exp()))
 
-    def _floats(self, u: Floats, v: Floats) -> Floats:
+    def of_floats(self, u: Floats, v: Floats) -> Floats:
         values = np.minimum(u, v)
         inside = (values > 0) & (np.maximum(u, v) < 1)
         values[inside] = self._raw_floats(u[inside], v[inside])
@@ -94,11 +95,11 @@ class CustomLaw(PairLaw):
         pairs = zip(u.tolist(), v.tolist(), strict=True)
         if self._takes_floats:
             return np.array([self._call(*pair) for pair in pairs], dtype=float)
-        with ctx.workprec(128):
+        with ball_bits(128):
             exact = ([to_fmpq(Fraction(x)) for x in pair] for pair in pairs)
-            return np.array([float(self._ball(*pair)) for pair in exact], dtype=float)
+            return np.array([float(self.ball(*pair)) for pair in exact], dtype=float)
 
-    def _check(self, us: list[Fraction], vs: list[Fraction], in_floats: bool) -> None:
+    def check(self, us: list[Fraction], vs: list[Fraction], in_floats: bool) -> None:
         """F must be symmetric, have uniform margins and give no rectangle a negative mass."""
         if self._is_symbolic:
             return
@@ -106,7 +107,7 @@ class CustomLaw(PairLaw):
         in_floats = in_floats and self._takes_floats
         slack: Any = _FLOAT_SLACK if in_floats else 0
         kind: Any = float if in_floats else to_fmpq if self.is_rational else ball
-        with ctx.workprec(128):
+        with ball_bits(128):
             u, v = (np.array(list(map(kind, points))) for points in (rows, columns))
             table = self._table(rows, columns, in_floats)
             mirrored = table if rows == columns else self._table(columns, rows, in_floats)
@@ -136,11 +137,11 @@ class CustomLaw(PairLaw):
         return np.array([[evaluate(u, v) for v in columns] for u in track(rows, "Checking F")])
 
     def _checked_rational(self, u: Fraction, v: Fraction) -> fmpq:
-        return self._rational(to_fmpq(u), to_fmpq(v))
+        return self.of_rationals(to_fmpq(u), to_fmpq(v))
 
     def _checked_ball(self, u: Fraction, v: Fraction) -> arb:
         if max(u, v) < 1:
-            return self._ball(to_fmpq(u), to_fmpq(v))
+            return self.ball(to_fmpq(u), to_fmpq(v))
         # A formula may be singular on the edge, where its limit is what counts.
         value = self._probe(ball(u), ball(v))
         return value if isinstance(value, arb) and value.is_finite() else ball(min(u, v))

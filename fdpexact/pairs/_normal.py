@@ -12,17 +12,17 @@ from flint import arb, fmpq
 from fdpexact.core.errors import InputError
 from fdpexact.core.numbers import Floats
 from fdpexact.pairs import _normal_balls
-from fdpexact.pairs._law import BallTable, PairLaw
+from fdpexact.pairs.law import BallTable, Law
 
 
-class NormalLaw(PairLaw):
+class NormalLaw(Law):
     is_rational = False
 
     def __init__(self, name: str, rho: Fraction, *, two_sided: bool) -> None:
         self.name = name
         self._rho, self._two_sided = (abs(rho) if two_sided else rho), two_sided
 
-    def _generic(self, u: Any, v: Any) -> Any:
+    def of_numbers(self, u: Any, v: Any) -> Any:
         from fdpexact.pairs import _normal_mpmath
 
         if hasattr(u, "free_symbols") or hasattr(v, "free_symbols"):
@@ -32,21 +32,21 @@ class NormalLaw(PairLaw):
             )
         return _normal_mpmath.cdf(u, v, self._rho, self._two_sided)
 
-    def _floats(self, u: Floats, v: Floats) -> Floats:
+    def of_floats(self, u: Floats, v: Floats) -> Floats:
         from fdpexact.pairs import _normal_floats
 
         return _normal_floats.cdf(u, v, self._rho, self._two_sided)
 
-    def _float_grid(self, u: Floats, v: Floats) -> Floats:
+    def float_grid(self, u: Floats, v: Floats) -> Floats:
         from fdpexact.pairs import _normal_floats
 
         if not _normal_floats.has_factor_rule(self._rho):
-            return super()._float_grid(u, v)
+            return super().float_grid(u, v)
         return _normal_floats.grid(u, v, self._rho, self._two_sided)
 
-    def _ball(self, u: fmpq, v: fmpq) -> arb:
+    def ball(self, u: fmpq, v: fmpq) -> arb:
         return _normal_balls.plackett(u, v, self._rho, self._two_sided)
 
-    def _balls(self, points: Sequence[fmpq]) -> BallTable:
+    def ball_table(self, points: Sequence[fmpq]) -> BallTable:
         table = _normal_balls.mehler_table(points, self._rho, self._two_sided)
-        return table or super()._balls(points)
+        return table or super().ball_table(points)

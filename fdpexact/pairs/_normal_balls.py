@@ -12,7 +12,8 @@ from functools import cache, lru_cache
 from flint import acb, arb, arb_mat, ctx, fmpq
 
 from fdpexact.core.enclosure import ball
-from fdpexact.pairs._law import BallTable
+from fdpexact.core.precision import ball_bits
+from fdpexact.pairs.law import BallTable
 
 # Past this length, the series is slower than the integral.
 _LONGEST_SERIES = 3000
@@ -110,7 +111,7 @@ def _coefficients(p: fmpq, terms: int, two_sided: bool) -> list[arb]:
     # The recurrence is stable, but its radii grow by about exp(|x| sqrt(terms)).
     x_squared = 1.4 * (p.q.bit_length() - min(p.p, p.q - p.p).bit_length() + 2)
     guard = 64 * math.ceil(math.sqrt(x_squared * terms) / 40)
-    with ctx.workprec(ctx.prec + guard):
+    with ball_bits(ctx.prec + guard):
         x = _cut(p, two_sided)
         before, current = arb(0), (-x * x / 2).exp() / (2 * arb.pi()).sqrt() * (1 + two_sided)
         coefficients = [arb(p)]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from fdpexact.core.numbers import Floats
-from fdpexact.pairs._rational import overlap
+from fdpexact.pairs.rational import overlap
 
 _BLOCK = 256
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from fdpexact.core import limits
-from fdpexact.core.problem import Problem
+from fdpexact.core.precision import mpmath_digits
+from fdpexact.model.problem import Problem
 
 _GUARD_DIGITS = 20
 
@@ -35,7 +36,7 @@ def numeric(problem: Problem) -> Arithmetic:
     digits = problem.digits or limits.DEFAULT_DIGITS
     return Arithmetic(
         number=lambda value: mpmath.mpf(value.numerator) / value.denominator,
-        context=lambda: mpmath.workdps(digits + _GUARD_DIGITS),
+        context=lambda: mpmath_digits(digits + _GUARD_DIGITS),
         tie=Fraction(1, 10 ** (digits + _GUARD_DIGITS - 5)),
     )
 

@@ -7,7 +7,8 @@ from math import comb, floor
 from typing import Any
 
 from fdpexact.core import limits
-from fdpexact.core.problem import Problem
+from fdpexact.core.precision import mpmath_digits
+from fdpexact.model.problem import Problem
 from fdpexact.templates import BH, GBS, LR
 
 
@@ -49,7 +50,7 @@ def guo_romano_values(problem: Problem, alpha: Fraction) -> list[Any]:
 
     digits = problem.digits or limits.DEFAULT_DIGITS
     values = []
-    with mpmath.workdps(digits + 10 + len(str(int(1 / (1 - alpha))))):
+    with mpmath_digits(digits + 10 + len(str(int(1 / (1 - alpha))))):
         level = mpmath.mpf(alpha.numerator) / alpha.denominator
         for i in range(1, problem.n + 1):
             low, high = level / (2 * problem.n), mpmath.mpf(1)

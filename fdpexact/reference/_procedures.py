@@ -7,10 +7,10 @@ from typing import Any
 
 from fdpexact.core import limits
 from fdpexact.core.enclosure import bounds
-from fdpexact.core.problem import Problem
-from fdpexact.core.progress import track
-from fdpexact.core.results import Procedure, zero_constant
 from fdpexact.core.search import last_safe_decimal, round_down
+from fdpexact.model.problem import Problem
+from fdpexact.model.results import Procedure, zero_constant
+from fdpexact.plumbing.progress import track
 from fdpexact.reference import _bounds, _classical
 from fdpexact.reference._arithmetic import RATIONAL, Arithmetic, numeric, symbolic
 from fdpexact.reference._stepwise import Stepwise
@@ -31,7 +31,7 @@ def _constant(problem: Problem, level: Any, n0: int | None, arithmetic: Arithmet
         a = [0 * beta] + [problem.template.value(i, n, gamma, beta) for i in range(1, n + 1)]
         if problem.pairs is not None and not arithmetic.is_symbolic:
             a = [min(value, arithmetic.number(Fraction(1))) for value in a]
-        F = cache(lambda u, v: problem.law._generic(u, v))
+        F = cache(lambda u, v: problem.law.of_numbers(u, v))
         term = _bounds.TERMS[problem.theorem]
         return arithmetic.max(
             term(_bounds.Setting(n, nulls, gamma, k, a, beta, F, arithmetic.max, arithmetic.min))

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from fdpexact.core.numbers import Flags
-from fdpexact.core.problem import Problem
-from fdpexact.core.pvalues import PValues
-from fdpexact.core.results import Rule
 from fdpexact.core.values import Values
+from fdpexact.model.problem import Problem
+from fdpexact.model.pvalues import PValues
+from fdpexact.model.results import Rule
 from fdpexact.reference._arithmetic import Arithmetic
 
 

@@ -14,8 +14,9 @@ from fdpexact import fast
 from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InputError, UnsafeProcedureWarning
 from fdpexact.core.numbers import Floats, Integers, Number
-from fdpexact.core.parallel import ordered_map
-from fdpexact.core.progress import track
+from fdpexact.model import choices
+from fdpexact.plumbing.parallel import ordered_map
+from fdpexact.plumbing.progress import track
 from fdpexact.templates import TemplateLike, tolerated_plus_one
 
 _EFFECT = math.sqrt(10)
@@ -146,7 +147,7 @@ def _validated(scenario: Scenario) -> _Model:
     if n % size:
         raise InputError(f"block_size = {size} must divide n = {n}.")
     for contender in scenario.contenders:
-        if arguments.read_method(contender.method).uses_pairs and kind != "equicorrelated":
+        if choices.read_method(contender.method).uses_pairs and kind != "equicorrelated":
             raise InputError(
                 f"{contender.method!r} needs one law for all pairs, and dependence = {kind!r} "
                 "has none. Use 'equicorrelated'."
@@ -186,7 +187,7 @@ def _run(repetitions: int, seed: int, model: _Model) -> list[Estimate]:
     scenario, n, n1 = model.scenario, model.n, model.n - model.n0
     procedures = []
     for contender in scenario.contenders:
-        method = arguments.read_method(contender.method)
+        method = choices.read_method(contender.method)
         with warnings.catch_warnings(action="ignore", category=UnsafeProcedureWarning):
             procedures.append(
                 fast.procedure(

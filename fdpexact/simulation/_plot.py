@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from fdpexact.core.errors import InputError
-from fdpexact.core.figures import new_figure
+from fdpexact.plumbing.figures import new_figure
 from fdpexact.simulation._model import Estimate
 
 if TYPE_CHECKING:

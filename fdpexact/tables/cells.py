@@ -5,14 +5,15 @@ from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, ctx, fmpz
+from flint import arb, fmpz
 
 from fdpexact.core import limits
 from fdpexact.core.enclosure import ball
 from fdpexact.core.errors import InputError, LimitError, shown
 from fdpexact.core.numbers import parse_text
-from fdpexact.core.progress import track
-from fdpexact.core.pvalues import PValues
+from fdpexact.core.precision import ball_bits
+from fdpexact.model.pvalues import PValues
+from fdpexact.plumbing.progress import track
 
 _MISSING = {"", ".", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none"}
 _MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
@@ -96,7 +97,7 @@ def _from_logarithms(
     # Enough digits that different logarithms give different p-values.
     digits = 40 + min(max((len(texts[row]) for row in rows), default=0), _LONGEST_LOGARITHM)
     bounds: dict[str, tuple[str, str]] = {"inf": ("0", "0")}
-    with ctx.workprec(4 * digits + 40):
+    with ball_bits(4 * digits + 40):
         log_ten, scale = arb.const_log10(), arb(fmpz(10) ** digits)
         for row in track(rows, "Reading logarithms"):
             if texts[row] in bounds:

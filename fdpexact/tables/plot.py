@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fdpexact.core.enclosure import bounds
-from fdpexact.core.figures import new_figure
-from fdpexact.core.pvalues import PValues
-from fdpexact.core.results import Decision
+from fdpexact.model.pvalues import PValues
+from fdpexact.model.results import Decision
+from fdpexact.plumbing.figures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, shown
-from fdpexact.core.files import check_bytes
-from fdpexact.core.progress import working
-from fdpexact.core.pvalues import PValues
+from fdpexact.model.pvalues import PValues
+from fdpexact.plumbing.files import check_bytes
+from fdpexact.plumbing.progress import working
 from fdpexact.tables import cells, names, source
 from fdpexact.tables.dialects import DIALECTS, Dialect, Record, fixed_width
 from fdpexact.tables.layout import SAMPLE, Layout, readings

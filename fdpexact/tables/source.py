@@ -14,7 +14,7 @@ from typing import Any
 
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError, shown
-from fdpexact.core.files import check_bytes, read_bytes, read_limited
+from fdpexact.plumbing.files import check_bytes, read_bytes, read_limited
 
 _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,

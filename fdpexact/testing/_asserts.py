@@ -7,7 +7,8 @@ from typing import Any
 from fdpexact.core import arguments
 from fdpexact.core.errors import InputError
 from fdpexact.core.numbers import Number
-from fdpexact.core.pvalues import read_pvalues
+from fdpexact.model import choices
+from fdpexact.model.pvalues import read_pvalues
 from fdpexact.testing._judge import judge
 from fdpexact.testing._oracle import Oracle, Trial
 
@@ -102,8 +103,8 @@ def _check(
     **options: Any,
 ) -> None:
     __tracebackhide__ = True
-    row = arguments.read_method(method)
-    oracle = Oracle(row, arguments.read_step(step, row), returns, options, rtol)
+    row = choices.read_method(method)
+    oracle = Oracle(row, choices.read_step(step, row), returns, options, rtol)
     proportion = arguments.read_gamma(gamma) if row.uses_gamma else Fraction(0)
     trial = Trial(n, proportion, arguments.read_in_range(alpha, "alpha", "(0, 1]"), k, pvalues)
     mismatch = judge(oracle, trial, actual)

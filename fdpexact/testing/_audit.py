@@ -15,7 +15,8 @@ from hypothesis.errors import Flaky, NoSuchExample
 from fdpexact.core import arguments
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import read_number
-from fdpexact.core.progress import track, working
+from fdpexact.model import choices
+from fdpexact.plumbing.progress import track, working
 from fdpexact.testing import _aimed, strategies
 from fdpexact.testing._candidate import Candidate
 from fdpexact.testing._judge import Mismatch, as_floats, judge
@@ -76,10 +77,10 @@ def audit(
     >>> report.passed, report.findings[0].mistake, report.findings[0].input
     (False, 'float-floor', {'n': 181, 'gamma': 0.35, 'alpha': 0.05})
     """
-    row = arguments.read_method(method)
+    row = choices.read_method(method)
     oracle = Oracle(
         row,
-        arguments.read_step(step, row),
+        choices.read_step(step, row),
         arguments.read_choice(returns, "returns", RETURNS),
         {name: fixed.pop(name) for name in _OPTIONS if name in fixed},
         None if rtol is None else float(arguments.read_in_range(rtol, "rtol", "[0, 1)")),
@@ -121,7 +122,7 @@ def _held(oracle: Oracle, candidate: Candidate, fixed: dict[str, Any]) -> dict[s
         "alpha": lambda x: arguments.read_in_range(
             x, "alpha", "(0, 1]" if is_constant else "(0, 1)"
         ),
-        "k": lambda k: arguments.read_k(k, method, fixed.get("n")),
+        "k": lambda k: choices.read_k(k, method, fixed.get("n")),
     }
     for name in fixed.keys() - readers.keys():
         raise InputError(

@@ -189,7 +189,7 @@ def _bound_with_other_g(
 ) -> tuple[float, Floats]:
     template = read_template(name, n)
     a = np.array([0, *(template.value(i, n, gamma, beta) for i in range(1, n + 1))])
-    F, terms = pairs.parse(law)._float_grid(a, a), []
+    F, terms = pairs.read_law(law).float_grid(a, a), []
     m_star = np.array([reference.m_star(i, n=n, gamma=gamma) for i in range(n + 1)])
     for n0 in range(k, n + 1):
         r = np.arange(k, n0 + 1)

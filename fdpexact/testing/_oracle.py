@@ -8,9 +8,9 @@ import numpy as np
 
 from fdpexact import exact
 from fdpexact.core.errors import InputError
-from fdpexact.core.methods import Method
 from fdpexact.core.numbers import Floats
-from fdpexact.core.results import Decision, Procedure
+from fdpexact.model.methods import Method
+from fdpexact.model.results import Decision, Procedure
 
 RETURNS = ("critical_values", "rejected", "adjusted", "constant")
 # Rounding in a closed form, the accuracy of a library's quantiles, and a root finder's tolerance.

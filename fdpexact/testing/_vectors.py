@@ -8,9 +8,10 @@ from typing import Any
 
 from fdpexact.core import arguments
 from fdpexact.core.enclosure import Enclosure
-from fdpexact.core.methods import METHODS
 from fdpexact.core.numbers import decimal_text, exact_text, fraction_text
-from fdpexact.core.progress import track
+from fdpexact.model import choices
+from fdpexact.model.methods import METHODS
+from fdpexact.plumbing.progress import track
 from fdpexact.testing._aimed import aimed_trials
 from fdpexact.testing._judge import doubtful_ranks, judge
 from fdpexact.testing._mistakes import MISTAKES
@@ -35,7 +36,7 @@ def vectors(methods: Iterable[str] | None = None, step: str | None = None) -> di
     names = [methods] if isinstance(methods, str) else METHODS if methods is None else methods
     oracles = [
         Oracle(method, direction, returns, {"pairs": "independent"} if method.uses_pairs else {})
-        for method in map(arguments.read_method, names)
+        for method in map(choices.read_method, names)
         for direction in method.theorems
         if step is None or direction == arguments.read_direction(step)
         for returns in RETURNS
@@ -44,7 +45,7 @@ def vectors(methods: Iterable[str] | None = None, step: str | None = None) -> di
     ]
     if not oracles and methods is not None:
         for name in names:
-            arguments.read_step(step, METHODS[name])
+            choices.read_step(step, METHODS[name])
     flags = {mistake.name: mistake.description for mistake in MISTAKES}
     return {
         "format": "fdpexact-vectors",

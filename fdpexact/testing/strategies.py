@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from fdpexact.core.arguments import read_integer, read_method
+from fdpexact.core.arguments import read_integer
+from fdpexact.model.choices import read_method
 
 __all__ = ["alphas", "gammas", "parameters", "pvalues"]
 

@@ -13,9 +13,9 @@ from typing import Any
 from fdpexact.core import limits
 from fdpexact.core.arguments import read_integer
 from fdpexact.core.errors import InputError, shown
-from fdpexact.core.files import read_text
 from fdpexact.core.numbers import read_number
-from fdpexact.core.progress import track
+from fdpexact.plumbing.files import read_text
+from fdpexact.plumbing.progress import track
 from fdpexact.truth._setting import read_setting
 
 FORMAT, VERSION = "fdpexact-worst-case", 1

@@ -15,7 +15,7 @@ from flint import arb, ctx, fmpq, fmpz
 from fdpexact.core import arguments, limits
 from fdpexact.core.enclosure import Enclosure, ball, enclose, enclose_all
 from fdpexact.core.numbers import Number, to_fraction
-from fdpexact.core.progress import track, working
+from fdpexact.plumbing.progress import track, working
 from fdpexact.truth._setting import Setting, read_setting
 
 # A rate can be as small as alpha to the power n.

@@ -8,8 +8,8 @@ from typing import Any
 from fdpexact.core import arguments, limits
 from fdpexact.core.enclosure import Enclosure
 from fdpexact.core.errors import InputError
-from fdpexact.core.methods import Step
 from fdpexact.core.numbers import Number, read_number
+from fdpexact.core.step import Step
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import count
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from fdpexact.core.progress import track
+from fdpexact.plumbing.progress import track
 
 
 @dataclass(frozen=True)

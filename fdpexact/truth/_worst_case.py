@@ -19,11 +19,12 @@ from typing import Any, NamedTuple
 
 from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InfeasibleLawError, InputError
-from fdpexact.core.files import write_atomically
 from fdpexact.core.numbers import Number, fraction_text, to_fmpq, to_fraction
-from fdpexact.core.progress import track, working
-from fdpexact.pairs import PairLaw, PairsLike, parse
-from fdpexact.pairs._rational import Mixture
+from fdpexact.pairs import PairsLike, read_law
+from fdpexact.pairs.law import Law
+from fdpexact.pairs.rational import Mixture
+from fdpexact.plumbing.files import write_atomically
+from fdpexact.plumbing.progress import track, working
 from fdpexact.truth import _checker, _simplex
 from fdpexact.truth._setting import Setting, read_setting
 
@@ -123,18 +124,18 @@ def worst_case(
     return max(results, key=lambda result: result.value)
 
 
-def _rational_law(pairs: PairsLike, cuts: list[Fraction]) -> PairLaw:
-    law = parse(pairs)
+def _rational_law(pairs: PairsLike, cuts: list[Fraction]) -> Law:
+    law = read_law(pairs)
     if not law.is_rational:
         raise InputError(
             f"pairs = {law.name!r} is not rational, and the worst case is solved in rationals. "
             "Use independent, comonotone, countermonotone, mixture:W or a function of Fractions."
         )
-    law._check(cuts, cuts, in_floats=False)
+    law.check(cuts, cuts, in_floats=False)
     return law
 
 
-def _may_exist(law: PairLaw | None, n0: int) -> bool:
+def _may_exist(law: Law | None, n0: int) -> bool:
     """Small critical values see one corner of a law, so try it on an even grid as well."""
     if law is None or n0 <= 2 or isinstance(law, Mixture):
         return True
@@ -164,14 +165,12 @@ def _harmful_zeros(setting: Setting, needs: list[int], reached: list[int]) -> in
     return None
 
 
-def _solve(
-    setting: Setting, cuts: list[Fraction], n0: int, law: PairLaw | None
-) -> WorstCase | None:
+def _solve(setting: Setting, cuts: list[Fraction], n0: int, law: Law | None) -> WorstCase | None:
     cells = len(cuts)
     totals = [n0 * (high - low) for low, high in pairwise([Fraction(0), *cuts])]
     table, cell_pairs = None, []
     if law is not None and n0 > 1:
-        table = [[law._generic(u, v) for v in cuts] for u in cuts]
+        table = [[law.of_numbers(u, v) for v in cuts] for u in cuts]
         # Pairs that involve the last cell follow from the others and the margins.
         cell_pairs = list(combinations_with_replacement(range(cells - 1), 2))
         totals += [n0 * (n0 - 1) * _checker.cell_mass(table, a, b) for a, b in cell_pairs]

@@ -21,9 +21,9 @@ from support import (
 
 import fdpexact
 from fdpexact import fast, reference
-from fdpexact.core.methods import METHODS
 from fdpexact.exact._indices import Indices
 from fdpexact.fast._layout import Layout
+from fdpexact.model.methods import METHODS
 
 RATIONAL_VARIANTS = [variant for variant in VARIANTS if variant[0] != "guo-romano"]
 

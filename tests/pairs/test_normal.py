@@ -53,9 +53,9 @@ def test_more_digits_agree_with_fewer(name, u, v):
 def test_the_series_encloses_the_integral(name, u, v, bits):
     law, pair = parse(name), [fmpq(x.numerator, x.denominator) for x in (u, v)]
     with ctx.workprec(bits):
-        series = law._balls(pair)(0, 1)
+        series = law.ball_table(pair)(0, 1)
     with ctx.workprec(300):
-        assert series.contains(law._ball(*pair))
+        assert series.contains(law.ball(*pair))
     assert series.rad() < 2.0 ** (12 - bits)
 
 
@@ -85,7 +85,7 @@ def test_edges_of_the_square(name):
     assert (Fraction(0) in law.cdf(0, 0.3)) and (Fraction(3, 10) in law.cdf(1, 0.3))
     assert law.cdf_float([0, 1, 0.3], [0.3, 0.3, 1]).tolist() == [0, 0.3, 0.3]
     edges = np.array([0, 0.3, 1])
-    np.testing.assert_allclose(law._float_grid(edges, edges)[2], edges, rtol=1e-13)
+    np.testing.assert_allclose(law.float_grid(edges, edges)[2], edges, rtol=1e-13)
 
 
 PAIRWISE = [

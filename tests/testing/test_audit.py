@@ -11,7 +11,7 @@ from support import ROOT, VARIANTS
 
 import fdpexact
 from fdpexact import InputError, fast
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 from fdpexact.testing import assert_adjusted, assert_critical_values, assert_rejected, audit
 
 SEEDS = range(20 if settings.default.max_examples > 100 else 2)

@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 from fdpexact import reference
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 from fdpexact.testing import vector_schema, vectors
 
 

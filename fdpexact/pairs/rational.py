@@ -7,10 +7,10 @@ import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import Floats, to_fmpq
-from fdpexact.pairs._law import PairLaw, least
+from fdpexact.pairs.law import Law, least
 
 
-class Mixture(PairLaw):
+class Mixture(Law):
     """Equal p-values with probability `weight`, and independent ones otherwise."""
 
     is_rational = True
@@ -18,21 +18,21 @@ class Mixture(PairLaw):
     def __init__(self, name: str, weight: Fraction) -> None:
         self.name, self.weight = name, weight
 
-    def _generic(self, u: Any, v: Any) -> Any:
+    def of_numbers(self, u: Any, v: Any) -> Any:
         same, whole = self.weight.numerator, self.weight.denominator
         return (same * least(u, v) + (whole - same) * u * v) / whole
 
-    def _rational(self, u: fmpq, v: fmpq) -> fmpq:
+    def of_rationals(self, u: fmpq, v: fmpq) -> fmpq:
         if not self.weight:
             return u * v
         weight = to_fmpq(self.weight)
         return weight * min(u, v) + (1 - weight) * u * v
 
-    def _floats(self, u: Floats, v: Floats) -> Floats:
+    def of_floats(self, u: Floats, v: Floats) -> Floats:
         return float(self.weight) * np.minimum(u, v) + float(1 - self.weight) * u * v
 
 
-class Countermonotone(PairLaw):
+class Countermonotone(Law):
     """P2 = 1 - P1."""
 
     is_rational = True
@@ -40,10 +40,10 @@ class Countermonotone(PairLaw):
     def __init__(self, name: str) -> None:
         self.name = name
 
-    def _generic(self, u: Any, v: Any) -> Any:
+    def of_numbers(self, u: Any, v: Any) -> Any:
         return u - least(u, 1 - v)
 
-    def _floats(self, u: Floats, v: Floats) -> Floats:
+    def of_floats(self, u: Floats, v: Floats) -> Floats:
         return overlap(u, v)
 
 

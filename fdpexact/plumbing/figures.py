@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fdpexact.core.errors import InputError
-from fdpexact.core.files import PathLike, write_atomically
+from fdpexact.plumbing.files import PathLike, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from fdpexact.core import limits
 from fdpexact.core.arguments import read_integer
 from fdpexact.core.errors import InputError, shown
-from fdpexact.core.progress import track
+from fdpexact.plumbing.progress import track
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
 
-Step: TypeAlias = Literal["down", "up"]
+from fdpexact.core.step import Step
 
 _POSITIVE = "uniform null p-values, positively dependent among themselves (Assumption 2(b))"
 _POSITIVE_ON_ALL = "uniform null p-values, and positive dependence of all p-values on each null"

@@ -8,7 +8,7 @@ from typer import Argument, Context, Option
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import tell
 from fdpexact.core.errors import UnprovedError, shown
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 
 
 class HashRows(StrEnum):
@@ -63,7 +63,8 @@ def run(
 ) -> None:
     """Decide which hypotheses in a table of p-values to reject."""
     from fdpexact.cli import _decisions
-    from fdpexact.core import figures, limits
+    from fdpexact.core import limits
+    from fdpexact.plumbing import figures
     from fdpexact.tables import reader, source
     from fdpexact.tables.plot import plot_decision
 

@@ -7,7 +7,7 @@ from typer import Context, Exit, Option
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import say, tell
 from fdpexact.core.errors import InputError
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 
 Save = Annotated[
     str | None, Option("--output", "--save", "-o", metavar="FILE", help="Save the certificate.")
@@ -42,8 +42,8 @@ def run(
     from fdpexact import truth
     from fdpexact.cli import _judged, _render
     from fdpexact.core.arguments import read_digits
-    from fdpexact.core.files import check_writable
     from fdpexact.core.limits import check_worst_case_size
+    from fdpexact.plumbing.files import check_writable
 
     options = dict(context.params)
     fields: dict[str, Any]

@@ -7,7 +7,7 @@ from typer import Context, Option
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import say
 from fdpexact.core.errors import InputError
-from fdpexact.core.methods import METHODS
+from fdpexact.model.methods import METHODS
 
 Beta = Annotated[
     str, Option("--beta", "--alpha", metavar="X", help="The level of the template, in (0, 1].")
@@ -36,7 +36,7 @@ def run(
     from fdpexact.cli import _render
     from fdpexact.core import limits
     from fdpexact.core.numbers import read_number
-    from fdpexact.core.progress import track
+    from fdpexact.plumbing.progress import track
 
     keywords, compute = o.call_arguments(context.params), o.engine(context.params).constant
     if terms and keywords["n"] > limits.LISTED_TERMS:

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from fdpexact.core.methods import Method, Step
-
-if TYPE_CHECKING:
-    from fdpexact.pairs import PairLaw
-    from fdpexact.templates import Template
+from fdpexact.core.step import Step
+from fdpexact.model.methods import Method
+from fdpexact.pairs.law import Law
+from fdpexact.templates import Template
 
 
 @dataclass(frozen=True)
@@ -20,8 +18,8 @@ class Problem:
     n: int
     gamma: Fraction
     k: int
-    template: "Template"
-    pairs: "PairLaw | None"
+    template: Template
+    pairs: Law | None
     digits: int | None
     as_published: bool = False
 
@@ -34,7 +32,7 @@ class Problem:
         return self.method.assumptions(self.step)
 
     @property
-    def law(self) -> "PairLaw":
+    def law(self) -> Law:
         assert self.pairs is not None
         return self.pairs
 

@@ -26,7 +26,7 @@ def run(
 ) -> None:
     """Write test vectors as JSON, for projects without Python."""
     from fdpexact import testing
-    from fdpexact.core import files
+    from fdpexact.plumbing import files
 
     if form != "json":
         raise InputError(f"--format {form} is not available: vectors are JSON.")

@@ -10,9 +10,9 @@ import numpy as np
 
 from fdpexact.core.errors import InputError
 from fdpexact.core.numbers import Flags, Floats, Integers
-from fdpexact.core.problem import Problem
-from fdpexact.core.pvalues import PValues, read_pvalues
 from fdpexact.core.values import Values
+from fdpexact.model.problem import Problem
+from fdpexact.model.pvalues import PValues, read_pvalues
 
 
 class Rule(ABC):

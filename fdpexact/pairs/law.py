@@ -1,4 +1,4 @@
-"""What every pair law offers: to users, and (with an underscore) to the engines."""
+"""What every pair law offers: `PairLaw` to users, and `Law` to the engines."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -13,6 +13,7 @@ from fdpexact.core.arguments import read_digits, read_in_range
 from fdpexact.core.enclosure import Enclosure, enclose
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import Floats, Number, to_fmpq, to_fraction
+from fdpexact.core.precision import mpmath_digits
 
 # F at two of a list of points, given by their positions.
 BallTable: TypeAlias = Callable[[int, int], arb]
@@ -37,66 +38,82 @@ class PairLaw(ABC):
 
     name: str
     is_rational: bool
-    _is_known_law = True
 
+    @abstractmethod
     def cdf(
         self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS
     ) -> Fraction | Enclosure:
         """F(u, v): a Fraction for a rational law, and otherwise proved to `digits` digits."""
-        self._require("exact")
-        points, digits = list(map(to_fmpq, _read_point(u, v))), read_digits(digits)
-        if self.is_rational:
-            return to_fraction(self._rational(*points))
-        return enclose(lambda: self._ball(*points), digits, f"F({shown(u)}, {shown(v)})")
 
+    @abstractmethod
     def cdf_mpmath(self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS) -> Any:
         """F(u, v) as `fdpexact.reference` computes it: an mpmath number, without proof."""
-        import mpmath
 
-        self._require("reference")
-        with mpmath.workdps(read_digits(digits) + 10):
-            point = [mpmath.mpf(x.numerator) / x.denominator for x in _read_point(u, v)]
-            return self._generic(*point)
-
+    @abstractmethod
     def cdf_float(self, u: Any, v: Any) -> Any:
         """F(u, v) as `fdpexact.fast` computes it: in float64, for numbers or arrays."""
+
+    def __repr__(self) -> str:
+        return f"<PairLaw {self.name}>"
+
+
+class Law(PairLaw):
+    """The engines' side of a pair law. What it adds to `PairLaw` is internal, and may change."""
+
+    is_known = True
+
+    def cdf(
+        self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS
+    ) -> Fraction | Enclosure:
+        self.require("exact")
+        points, digits = list(map(to_fmpq, _read_point(u, v))), read_digits(digits)
+        if self.is_rational:
+            return to_fraction(self.of_rationals(*points))
+        return enclose(lambda: self.ball(*points), digits, f"F({shown(u)}, {shown(v)})")
+
+    def cdf_mpmath(self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS) -> Any:
+        import mpmath
+
+        self.require("reference")
+        with mpmath_digits(read_digits(digits) + 10):
+            point = [mpmath.mpf(x.numerator) / x.denominator for x in _read_point(u, v)]
+            return self.of_numbers(*point)
+
+    def cdf_float(self, u: Any, v: Any) -> Any:
         try:
             us, vs = np.broadcast_arrays(np.asarray(u, dtype=float), np.asarray(v, dtype=float))
         except (TypeError, ValueError) as error:
             raise InputError(f"u and v must be numbers or matching arrays: {error}.") from None
         if not np.all((us >= 0) & (us <= 1) & (vs >= 0) & (vs <= 1)):
             raise InputError(f"u = {shown(u)} and v = {shown(v)} must be in [0, 1].")
-        return self._floats(us.ravel(), vs.ravel()).reshape(us.shape)[()]
-
-    def __repr__(self) -> str:
-        return f"<PairLaw {self.name}>"
+        return self.of_floats(us.ravel(), vs.ravel()).reshape(us.shape)[()]
 
     @abstractmethod
-    def _generic(self, u: Any, v: Any) -> Any:
+    def of_numbers(self, u: Any, v: Any) -> Any:
         """F of two Fractions, mpmath numbers or SymPy expressions, in the same arithmetic."""
 
     @abstractmethod
-    def _floats(self, u: Floats, v: Floats) -> Floats:
+    def of_floats(self, u: Floats, v: Floats) -> Floats:
         """F of two equally long vectors, item by item."""
 
-    def _float_grid(self, u: Floats, v: Floats) -> Floats:
+    def float_grid(self, u: Floats, v: Floats) -> Floats:
         """F of every u with every v."""
-        return self._floats(np.repeat(u, len(v)), np.tile(v, len(u))).reshape(len(u), len(v))
+        return self.of_floats(np.repeat(u, len(v)), np.tile(v, len(u))).reshape(len(u), len(v))
 
-    def _rational(self, u: fmpq, v: fmpq) -> fmpq:
-        return to_fmpq(self._generic(to_fraction(u), to_fraction(v)))
+    def of_rationals(self, u: fmpq, v: fmpq) -> fmpq:
+        return to_fmpq(self.of_numbers(to_fraction(u), to_fraction(v)))
 
-    def _ball(self, u: fmpq, v: fmpq) -> arb:
-        return arb(self._rational(u, v))
+    def ball(self, u: fmpq, v: fmpq) -> arb:
+        return arb(self.of_rationals(u, v))
 
-    def _balls(self, points: Sequence[fmpq]) -> BallTable:
+    def ball_table(self, points: Sequence[fmpq]) -> BallTable:
         """F among `points`, at the current precision."""
-        return lambda i, j: self._ball(points[i], points[j])
+        return lambda i, j: self.ball(points[i], points[j])
 
-    def _require(self, engine: str) -> None:  # noqa: B027
+    def require(self, engine: str) -> None:
         """Refuse an engine that this law cannot serve."""
 
-    def _check(self, us: list[Fraction], vs: list[Fraction], in_floats: bool) -> None:  # noqa: B027
+    def check(self, us: list[Fraction], vs: list[Fraction], in_floats: bool) -> None:
         """Refuse a function that is no joint law on this grid."""
 
 

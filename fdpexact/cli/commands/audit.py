@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Context, Exit, Option
 
 from fdpexact.cli import _options as o
+from fdpexact.cli._functions import load_function
 from fdpexact.cli._terminal import say
 from fdpexact.core.errors import InputError
 
@@ -69,7 +70,7 @@ def run(
         if command is not None:
             candidate = stack.enter_context(testing.Command(command, timeout))
         else:
-            candidate = o.load_function(str(target))
+            candidate = load_function(str(target))
         report = testing.audit(
             candidate,
             *o.method_and_step(context.params),

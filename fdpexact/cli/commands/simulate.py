@@ -76,7 +76,7 @@ def run(
     """
     from fdpexact import simulation
     from fdpexact.cli import _render
-    from fdpexact.core import figures, files
+    from fdpexact.plumbing import figures, files
     from fdpexact.simulation._studies import FIGURES
 
     if figure is not None or question is not None:

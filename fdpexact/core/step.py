@@ -1,0 +1,5 @@
+"""The direction of a stepwise procedure."""
+
+from typing import Literal, TypeAlias
+
+Step: TypeAlias = Literal["down", "up"]

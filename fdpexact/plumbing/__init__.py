@@ -1,0 +1,1 @@
+"""Plumbing: files, figures, progress and workers. Nothing here knows any statistics."""
