@@ -59,6 +59,8 @@ def scaled_quotients(ratios: Ratios, scale: Fraction) -> Floats | None:
 def tolerated_plus_one(i: Integers, n: int, gamma: Fraction) -> Integers:
     """floor(gamma * i) + 1 for i <= n, in integers that cannot overflow."""
     simple = floor_equivalent(gamma, n)
+    if simple.numerator * n >= 2**63:
+        return (i.astype(object) * simple.numerator // simple.denominator + 1).astype(np.int64)
     counts = i * simple.numerator
     counts //= simple.denominator
     counts += 1

@@ -114,7 +114,8 @@ def ball(value: Fraction | int) -> arb:
 
 def is_minute(value: arb) -> bool:
     """Whether the ball is nonzero, yet so small that its bounds would fill memory as rationals."""
-    return not value.is_zero() and abs(value) < arb(10) ** -limits.RESULT_EXPONENT
+    with ball_bits(64):
+        return not value.is_zero() and abs(value) < arb(10) ** -limits.RESULT_EXPONENT
 
 
 def ball_bounds(value: arb) -> tuple[Fraction, Fraction]:

@@ -92,16 +92,25 @@ def mpf_to_fraction(value: Any, name: str = "a value") -> Fraction:
     return -magnitude if sign else magnitude
 
 
+def binary_value(value: float | np.floating[Any]) -> Fraction:
+    """The exact value of a float of any width."""
+    return Fraction(*value.as_integer_ratio())
+
+
 def _as_typed(value: float | np.floating[Any]) -> Fraction:
     """The shorter to type of the shortest decimal and the simplest ratio that give this float."""
-    text = str(value)
+    text = np.format_float_scientific(value, trim="-")  # Unlike str, it ignores print options.
     decimal = parse_text(text, "a float")
     length = len(text.partition("e")[0].replace(".", "").strip("-0"))
     if length <= 6:
         return decimal
     ratio = decimal.limit_denominator(10**6)
     shorter = len(str(abs(ratio.numerator))) + len(str(ratio.denominator)) < length - 2
-    return ratio if shorter and type(value)(float(ratio)) == value else decimal
+    kind = type(value) if isinstance(value, np.floating) else float
+    wide = np.longdouble if kind is np.longdouble else float
+    return (
+        ratio if shorter and kind(wide(ratio.numerator) / ratio.denominator) == value else decimal
+    )
 
 
 def floor_equivalent(gamma: Fraction, n: int) -> Fraction:
