@@ -41,7 +41,8 @@ def jsonable(value: Any, digits: int | None = None) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.kind in "bi":
         return value.tolist()
     if isinstance(value, list | tuple | Values | np.ndarray):
-        return [item if type(item) is str else jsonable(item, digits) for item in value]
+        items = track(value, "Writing") if isinstance(value, Values) else value
+        return [item if type(item) is str else jsonable(item, digits) for item in items]
     if isinstance(value, float):
         return value if math.isfinite(value) else None if math.isnan(value) else str(value)
     return plain(value, digits) if hasattr(value, "_mpf_") else value
@@ -75,12 +76,22 @@ def plain(value: Any, digits: int | None = None, *, fractions: bool = False) -> 
     return str(value)
 
 
+def check_digits(count: int, digits: int | None) -> None:
+    """The check to make before the work, that `count` numbers can be written to `digits`."""
+    if count * (digits or 0) > limits.OUTPUT_DIGITS:
+        raise LimitError(
+            f"{count:,} numbers of {digits:,} digits are past the limit of "
+            f"{limits.OUTPUT_DIGITS:,} digits. Ask for fewer with --digits."
+        )
+
+
 class Texts:
     """Many values as text. Unless more is asked for, each is shown as its nearest double."""
 
     def __init__(self, values: Any, digits: int | None = None, *, fractions: bool = False) -> None:
         self._values, self._digits, self._fractions = values, digits, fractions
         self._floats = None
+        check_digits(len(values), digits if isinstance(values, Values) else None)
         if not (isinstance(values, Values) and (fractions or digits)):
             self._floats = np.asarray(values, dtype=float)
         elif _is_too_long(values):
@@ -98,7 +109,8 @@ class Texts:
             return [plain(value, self._digits, fractions=self._fractions) for value in values]
         floats = self._floats[places]
         texts = list(map(repr, floats.tolist()))
-        for at in np.flatnonzero(~(floats > 1e-300)).tolist():  # Missing, or underflowed.
+        missing_or_minute = np.flatnonzero(~(floats > 1e-300)).tolist()
+        for at in track(missing_or_minute, "Writing"):
             texts[at] = "" if math.isnan(floats[at]) else plain(self._values[places[at]], 17)
         return texts
 

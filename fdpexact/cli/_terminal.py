@@ -2,18 +2,24 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from fdpexact.core.errors import printable
+from fdpexact.plumbing import progress, streams
 
 
 def say(text: str = "", end: str = "\n") -> None:
     """A result, on standard output."""
-    sys.stdout.write(printable(text) + end)
+    stream = streams.result_stream()
+    with progress.paused(), streams.writing("standard output"):
+        stream.write(printable(text) + end)
+        stream.flush()
 
 
 def tell(text: str) -> None:
     """A warning, an error or a remark, on standard error."""
-    print(printable(text), file=sys.stderr)
+    with progress.paused(), suppress(AttributeError, OSError, ValueError):  # Closed or full.
+        sys.stderr.write(printable(text) + "\n")
 
 
 def say_fields(fields: Mapping[str, str]) -> None:

@@ -1,19 +1,30 @@
-"""Reading and writing whole files, with errors that name the file and the cause."""
+"""Reading whole files, with errors that name the file and the cause, and room for scratch files."""
 
+import bz2
+import gzip
+import io
 import json
+import lzma
 import os
-import secrets
-import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from io import BufferedIOBase
-from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO
 
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError
+from fdpexact.plumbing import leftovers, progress
+from fdpexact.plumbing.outputs import PathLike as PathLike
+from fdpexact.plumbing.outputs import file_name, plan_output, suffixes
+from fdpexact.plumbing.streams import is_terminal
 
-PathLike: TypeAlias = str | os.PathLike[str]
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 
 
 def check_bytes(size: int, limit: int, what: str) -> None:
@@ -26,16 +37,18 @@ def check_bytes(size: int, limit: int, what: str) -> None:
 
 def read_limited(file: BufferedIOBase | BinaryIO, what: str) -> bytes:
     pieces, size = [], 0
-    while piece := file.read(1 << 24):
-        pieces.append(piece)
-        size += len(piece)
-        check_bytes(size, limits.FILE_BYTES, what)
+    # A bar would be drawn over what the user is typing.
+    with progress.paused() if is_terminal(file) else nullcontext():
+        while piece := file.read(1 << 24):
+            pieces.append(piece)
+            size += len(piece)
+            check_bytes(size, limits.FILE_BYTES, what)
     return b"".join(pieces)
 
 
 def read_bytes(path: PathLike) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open(file_name(path, "path"), "rb") as file:
             check_bytes(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, repr(str(path)))
             return read_limited(file, repr(str(path)))
     except OSError as error:
@@ -43,36 +56,32 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """The text of a JSON file, in any encoding that JSON allows."""
+    """The text of a JSON file, in any encoding that JSON allows, compressed or not."""
     data = read_bytes(path)
+    for start, unpack in _DECOMPRESSORS.items():
+        if data.startswith(start):
+            try:
+                with unpack(io.BytesIO(data)) as file:
+                    data = read_limited(file, repr(str(path)))
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"Cannot unpack {str(path)!r}: {error}.") from None
     return data.decode(json.detect_encoding(data))
 
 
 @contextmanager
-def write_atomically(path: PathLike) -> Iterator[BinaryIO]:
-    """Yield a file that takes the place of `path` only once it is whole."""
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "wb") as device:  # A pipe or a device cannot be replaced.
-                yield device
-            return
-        target = Path(path).resolve()
-        draft = target.with_name(f".fdpexact-{secrets.token_hex(6)}.part")
-        try:
-            with open(draft, "xb") as file:
-                yield file
-            if target.exists():
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {str(path)!r}: {error.strerror}.") from None
+def scratch_folder() -> Iterator[str]:
+    """A temporary folder, which a command does not leave behind even if it is killed."""
+    with tempfile.TemporaryDirectory(prefix="fdpexact-", ignore_cleanup_errors=True) as folder:
+        leftovers.register(folder)
+        yield folder
+
+
+def write_atomically(path: PathLike) -> AbstractContextManager[BinaryIO]:
+    from fdpexact.plumbing.drafts import replacing
+
+    check_writable(path)
+    return replacing(os.path.realpath(path))
 
 
 def check_writable(path: PathLike) -> None:
-    """The check to make before long work, that its result has somewhere to go."""
-    if os.path.isdir(path) or not os.path.basename(path):
-        raise InputError(f"Cannot write {str(path)!r}: give the name of a file, not of a folder.")
-    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise InputError(f"Cannot write {str(path)!r}: its folder does not exist.")
+    plan_output(path, [suffixes(os.fspath(path))[0]])

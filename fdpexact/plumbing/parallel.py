@@ -1,19 +1,23 @@
 """Running independent tasks here, in worker processes, or on a Dask cluster."""
 
+import os
+import signal
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from typing import Any, TypeVar
+from concurrent.futures import BrokenExecutor
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from typing import TypeVar
 
 from fdpexact.core import limits
 from fdpexact.core.arguments import read_integer
-from fdpexact.core.errors import InputError, shown
-from fdpexact.plumbing.progress import track
+from fdpexact.core.errors import InputError
+from fdpexact.plumbing import progress
+from fdpexact.plumbing.cluster import on_cluster
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-_CONNECT_SECONDS = 10
 
 
 @contextmanager
@@ -28,31 +32,66 @@ def ordered_map(
     workers = read_integer(jobs, "jobs", 1, limits.JOBS)
     if scheduler is not None and workers > 1:
         raise InputError("Give jobs or scheduler, not both: a cluster has its own workers.")
+    source: AbstractContextManager[Iterator[R]]
     if scheduler is not None:
-        with _client(scheduler) as client:
-            futures = client.map(function, tasks, pure=False)
-            yield track((future.result() for future in futures), description, len(tasks))
+        source = on_cluster(function, tasks, scheduler)
     elif workers > 1:
-        from joblib import Parallel, delayed
-
-        results = Parallel(workers, return_as="generator")(map(delayed(function), tasks))
-        # A search stops at its first counterexample, and joblib warns of the unused results.
-        with warnings.catch_warnings(), closing(results):
-            warnings.filterwarnings("ignore", module="joblib")
-            yield track(results, description, len(tasks))
+        source = _in_workers(function, tasks, workers)
     else:
-        yield track(map(function, tasks), description, len(tasks))
+        source = nullcontext(map(function, tasks))
+    with progress.working(""), source as results:
+        yield progress.track(results, description, len(tasks))
 
 
-def _client(address: str) -> Any:
+@contextmanager
+def _in_workers(
+    function: Callable[[T], R], tasks: Sequence[T], workers: int
+) -> Iterator[Iterator[R]]:
+    from joblib import Parallel, delayed
+
+    start = {"initializer": _serve, "initargs": (os.getpid(),)}
     try:
-        from distributed import Client
-        from distributed.comm.addressing import get_address_host_port
-    except ImportError:
-        raise InputError("scheduler needs Dask. Run: pip install distributed") from None
+        # A search stops at its first counterexample, and joblib warns of the unused results.
+        with warnings.catch_warnings(), ExitStack() as stack:
+            warnings.filterwarnings("ignore", module="joblib")
+            pool = Parallel(workers, backend="loky", return_as="generator", **start)
+            with _ctrl_c_held_back():
+                results = stack.enter_context(closing(pool(map(delayed(function), tasks))))
+            yield results
+    except BrokenExecutor as error:
+        raise InputError(
+            "A worker process died, perhaps because the memory was full. Try fewer jobs."
+        ) from error
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers inherit this, so none prints a traceback as it starts. Their parent ends them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    for tracker in (resource_tracker, loky_tracker):
+        tracker.ensure_running()  # Starting one would let the signal through again.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        if not address.startswith("inproc:"):
-            get_address_host_port(address)  # A Client with a malformed address hangs as it closes.
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {shown(address)}: {error}") from None
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(parent: int) -> None:
+    """Prepare a worker: it draws no bar, leaves Ctrl-C to its parent, and does not outlive it."""
+    progress.mute()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(2)
