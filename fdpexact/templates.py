@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InputError, LimitError, shown
 from fdpexact.core.numbers import Floats, Integers, floor_equivalent, read_number
+from fdpexact.plumbing.progress import track
 
 __all__: list[str] = []
 
@@ -29,6 +30,11 @@ Ratios: TypeAlias = tuple[NDArray[Any], NDArray[Any]]
 class Template(ABC):
     name: str
     is_linear = True  # in beta, which gives adjusted p-values a closed form
+    is_users = False  # A function of the user's, which a result cannot keep.
+    is_symbolic = False
+
+    def seal(self) -> None:  # noqa: B027
+        """Let go of a user's function, once a result has all that it needs."""
 
     @abstractmethod
     def value(self, i: int, n: int, gamma: Fraction, beta: Any) -> Any:
@@ -60,7 +66,7 @@ def tolerated_plus_one(i: Integers, n: int, gamma: Fraction) -> Integers:
     """floor(gamma * i) + 1 for i <= n, in integers that cannot overflow."""
     simple = floor_equivalent(gamma, n)
     if simple.numerator * n >= 2**63:
-        return (i.astype(object) * simple.numerator // simple.denominator + 1).astype(np.int64)
+        return np.array(i.astype(object) * simple.numerator // simple.denominator + 1, np.int64)
     counts = i * simple.numerator
     counts //= simple.denominator
     counts += 1
@@ -128,14 +134,22 @@ class _Listed(Template):
 
 
 class _Function(Template):
-    """A user's function. It gets Fractions, and is validated at every level it is used at."""
+    """A user's function. It gets Fractions, and is validated at every level it is used at.
+
+    It is asked once for each level, so the values that were proved are the values that are used,
+    even if it returns floats or would answer differently later.
+    """
 
     name = "custom"
     is_linear = False
+    is_users = True
 
     def __init__(self, function: Callable[[int, int, Any, Any], Any]) -> None:
-        self._function = function
-        self._latest: tuple[object, _Listed] | None = None
+        self._function: Any = function
+        self._levels: dict[tuple[int, Fraction, Fraction], _Listed] = {}
+
+    def seal(self) -> None:
+        self._function = None
 
     def value(self, i: int, n: int, gamma: Fraction, beta: Any) -> Any:
         if hasattr(beta, "free_symbols"):
@@ -146,10 +160,12 @@ class _Function(Template):
         return self._at(n, gamma, beta).ratios(i, n, gamma, beta)
 
     def _at(self, n: int, gamma: Fraction, beta: Fraction) -> _Listed:
-        if self._latest is None or self._latest[0] != (n, gamma, beta):
-            values = [self._call(i, n, gamma, beta) / beta for i in range(1, n + 1)]
-            self._latest = (n, gamma, beta), _Listed(values)
-        return self._latest[1]
+        if (n, gamma, beta) not in self._levels:
+            assert self._function is not None, "a result is fixed when it is returned"
+            ranks = track(range(1, n + 1), "Calling the template")
+            values = [self._call(i, n, gamma, beta) / beta for i in ranks]
+            self._levels[n, gamma, beta] = _Listed(values)
+        return self._levels[n, gamma, beta]
 
     def _call(self, i: int, n: int, gamma: Fraction, beta: Fraction) -> Fraction:
         try:

@@ -1,6 +1,7 @@
 """Joint laws F(u, v) = Pr(P1 <= u, P2 <= v) of two null p-values (Assumption 3)."""
 
 from collections.abc import Callable
+from copy import copy
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -28,7 +29,8 @@ def parse(pairs: PairsLike) -> PairLaw:
 
         A function F(u, v) that gives Fractions for Fractions is exact. One that gives
         ``flint.arb`` balls for balls gets proved enclosures; it must use ball operations
-        throughout, such as ``u.min(v)``. One that gives floats serves `fdpexact.fast` only.
+        throughout, such as ``u.log()``. One that gives floats, or uses them on the way, serves
+        `fdpexact.fast` only. A short float constant means what was typed: 0.1 is 1/10.
 
     Examples
     --------
@@ -43,7 +45,7 @@ def parse(pairs: PairsLike) -> PairLaw:
 def read_law(pairs: PairsLike) -> Law:
     """`parse`, with the type that the engines use."""
     if isinstance(pairs, Law):
-        return pairs
+        return copy(pairs) if pairs.is_users else pairs  # Sealing must spare the caller's own.
     if callable(pairs):
         return CustomLaw(pairs)
     name = pairs.strip() if isinstance(pairs, str) else ""

@@ -1,6 +1,7 @@
 """A user's own F: finding out which numbers it takes, and checking that it is a joint law."""
 
 import numbers
+import operator
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -12,52 +13,81 @@ from fdpexact.core.enclosure import ball
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import Floats, mpf_to_fraction, to_fmpq, to_fraction
 from fdpexact.core.precision import ball_bits
+from fdpexact.pairs import _guard
 from fdpexact.pairs.law import Law
 from fdpexact.plumbing.progress import track
 
 _FLOAT_SLACK = 1e-12
 _FLOATS_ADVICE = (
     "Floats cannot be proved. Use fdpexact.fast, or write F so that it returns a Fraction for "
-    "Fractions (no float constants), or a flint.arb ball for balls."
+    "Fractions (no float constants), or a flint.arb ball for balls (u.log(), not math.log(u))."
 )
+# Points of several sizes, at which no ordinary formula has a kink.
+_PROBES = [
+    (fmpq(7213, 10007), fmpq(6553, 10009)),
+    (fmpq(1031, 10007), fmpq(2063, 10009)),
+    (fmpq(113, 10007), fmpq(37, 10009)),
+    (fmpq(17, 1000003), fmpq(311, 1000033)),
+]
 
 
 class CustomLaw(Law):
     name = "custom"
-    is_known = False
+    is_users = True
 
-    def __init__(self, function: Callable[[Any, Any], Any]) -> None:
-        self._function = function
-        on_fractions = self._probe(Fraction(5, 7), Fraction(2, 3))
+    def __init__(self, function: _guard.Function) -> None:
+        self._function: _guard.Function | None = function
+        u, v = _PROBES[0]
+        with ball_bits(128):
+            on_fractions = _attempt(_guard.on_fractions, function, u, v)
+            on_balls = _attempt(_guard.on_balls, function, u, v)
         self.is_rational = isinstance(on_fractions, numbers.Rational)
-        self._takes_balls = isinstance(self._probe(arb(5) / 7, arb(2) / 3), arb)
-        self._takes_floats = isinstance(self._probe(5 / 7, 2 / 3), numbers.Real)
-        on_arrays = self._probe(np.array([5 / 7, 0.5]), np.array([2 / 3, 0.6]))
+        self._takes_balls = isinstance(on_balls, arb)
+        self._takes_floats = isinstance(_attempt(function, 5 / 7, 2 / 3), numbers.Real)
+        on_arrays = _attempt(function, np.array([5 / 7, 0.5]), np.array([2 / 3, 0.6]))
         self._takes_arrays = isinstance(on_arrays, np.ndarray) and on_arrays.shape == (2,)
         self._is_symbolic = bool(getattr(on_fractions, "is_Function", False))
-        if not (self.is_rational or self._takes_balls or self._takes_floats or self._is_symbolic):
+        leaks = [x for x in (on_balls, on_fractions) if isinstance(x, _guard.FloatLeakError)]
+        self._flaw: str | None = None
+        if self.is_rational or self._takes_balls:
+            if any(self._is_rough(*point) for point in _PROBES):
+                self._flaw = "rounds on the way to its result, as a float does"
+        elif leaks or self._takes_floats or self._is_symbolic:
+            self._flaw = str(leaks[0]) if leaks else "returns floats"
+        else:
             raise InputError(f"pairs must be a function F(u, v), but it gave {on_fractions!r}.")
 
-    def _probe(self, u: Any, v: Any) -> Any:
-        try:
-            return self._function(u, v)
-        except Exception as error:
-            return error
+    def _is_rough(self, u: fmpq, v: fmpq) -> bool:
+        """Whether F shows rounding that the guard did not see, as in float(str(u)).
 
-    def _call(self, u: Any, v: Any) -> Any:
+        Over steps of 2^-36, the sixth difference of a smooth F is near 2^-216 of it. That of a
+        rounded one is as large as the rounding.
+        """
+        with ball_bits(320):
+            scales = [1 + fmpq(j, 2**36 + 31) for j in range(7)]
+            values = [_attempt(self.ball, u * scale, v * scale) for scale in scales]
+            if not all(isinstance(value, arb) for value in values):
+                return False  # It is refused if it fails where it is needed.
+            return bool(abs(np.diff(np.array(values), 6)[0]) > abs(values[0]) * arb(2) ** -130)
+
+    def seal(self) -> None:
+        self._function = None
+
+    def _call(self, route: Callable[..., Any], u: Any, v: Any) -> Any:
+        assert self._function is not None, "a result is fixed when it is returned"
         try:
-            return self._function(u, v)
+            return route(self._function, u, v)
+        except _guard.FloatLeakError as leak:
+            raise InputError(f"pairs: F({shown(u)}, {shown(v)}) {leak}. {_FLOATS_ADVICE}") from None
         except Exception as error:
             raise InputError(f"pairs: F({shown(u)}, {shown(v)}) failed: {error!r}.") from error
 
     def require(self, engine: str) -> None:
-        if engine == "reference" and self._is_symbolic:
-            return
-        if engine != "fast" and not (self.is_rational or self._takes_balls):
-            raise InputError(f"pairs returns floats, which {engine} refuses. {_FLOATS_ADVICE}")
+        if self._flaw and engine != "fast" and not (engine == "reference" and self._is_symbolic):
+            raise InputError(f"pairs {self._flaw}, which {engine} refuses. {_FLOATS_ADVICE}")
 
     def of_rationals(self, u: fmpq, v: fmpq) -> fmpq:
-        value = self._call(to_fraction(u), to_fraction(v))
+        value = self._call(_guard.on_fractions, u, v)
         if not isinstance(value, numbers.Rational):
             raise InputError(f"pairs: F({u}, {v}) returned {shown(value)}. {_FLOATS_ADVICE}")
         return fmpq(int(value.numerator), int(value.denominator))
@@ -67,16 +97,16 @@ class CustomLaw(Law):
             return super().ball(u, v)
         if min(u, v) == 0 or max(u, v) == 1:
             return arb(min(u, v))
-        value = self._call(arb(u), arb(v))
-        if not isinstance(value, arb | int):
+        value = self._call(_guard.on_balls, u, v)
+        if not isinstance(value, arb):
             raise InputError(f"pairs: F({u}, {v}) returned {shown(value)}. {_FLOATS_ADVICE}")
-        return arb(value)
+        return value
 
     def of_numbers(self, u: Any, v: Any) -> Any:
         if isinstance(u, Fraction):
             return to_fraction(self.of_rationals(to_fmpq(u), to_fmpq(v)))
         if not hasattr(u, "_mpf_") or self._is_symbolic:
-            return self._call(u, v)
+            return self._call(operator.call, u, v)
         import mpmath
 
         with ball_bits(2 * mpmath.mp.prec):
@@ -91,10 +121,12 @@ class CustomLaw(Law):
 
     def _raw_floats(self, u: Floats, v: Floats) -> Floats:
         if self._takes_arrays:
-            return np.asarray(self._call(u, v), dtype=float)
+            return np.asarray(self._call(operator.call, u, v), dtype=float)
         pairs = zip(u.tolist(), v.tolist(), strict=True)
         if self._takes_floats:
-            return np.array([self._call(*pair) for pair in pairs], dtype=float)
+            return np.array([self._call(operator.call, *pair) for pair in pairs], dtype=float)
+        if not (self.is_rational or self._takes_balls):
+            self.require("exact")
         with ball_bits(128):
             exact = ([to_fmpq(Fraction(x)) for x in pair] for pair in pairs)
             return np.array([float(self.ball(*pair)) for pair in exact], dtype=float)
@@ -143,8 +175,15 @@ class CustomLaw(Law):
         if max(u, v) < 1:
             return self.ball(to_fmpq(u), to_fmpq(v))
         # A formula may be singular on the edge, where its limit is what counts.
-        value = self._probe(ball(u), ball(v))
+        value = _attempt(self._call, _guard.on_balls, to_fmpq(u), to_fmpq(v))
         return value if isinstance(value, arb) and value.is_finite() else ball(min(u, v))
+
+
+def _attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except Exception as error:
+        return error
 
 
 def _is_not_finite(value: Any) -> bool:

@@ -13,6 +13,10 @@ from fdpexact.core.errors import InputError
 from fdpexact.core.numbers import Floats
 from fdpexact.pairs import _normal_balls
 from fdpexact.pairs.law import BallTable, Law
+from fdpexact.pairs._normal_factor import factor_table
+
+# Mehler's series grows like 1 / (1 - rho), and the rule over the factor like its square root.
+_SERIES_UP_TO = Fraction(85, 100)
 
 
 class NormalLaw(Law):
@@ -21,6 +25,8 @@ class NormalLaw(Law):
     def __init__(self, name: str, rho: Fraction, *, two_sided: bool) -> None:
         self.name = name
         self._rho, self._two_sided = (abs(rho) if two_sided else rho), two_sided
+        # dF/du is the chance that P2 <= v given P1 = u, which a smaller u raises if rho > 0.
+        self.curvature = "concave" if self._rho > 0 else "convex"
 
     def of_numbers(self, u: Any, v: Any) -> Any:
         from fdpexact.pairs import _normal_mpmath
@@ -48,5 +54,5 @@ class NormalLaw(Law):
         return _normal_balls.plackett(u, v, self._rho, self._two_sided)
 
     def ball_table(self, points: Sequence[fmpq]) -> BallTable:
-        table = _normal_balls.mehler_table(points, self._rho, self._two_sided)
-        return table or super().ball_table(points)
+        route = factor_table if self._rho > _SERIES_UP_TO else _normal_balls.mehler_table
+        return route(points, self._rho, self._two_sided) or super().ball_table(points)

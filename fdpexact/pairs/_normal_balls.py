@@ -5,7 +5,7 @@ which costs one dot product for each entry.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 
@@ -19,10 +19,10 @@ from fdpexact.pairs.law import BallTable
 _LONGEST_SERIES = 3000
 
 
-def _cut(p: fmpq, two_sided: bool) -> arb:
+def cut(p: fmpq, two_sided: bool) -> arb:
     """The value of the statistic (of its magnitude, if two-sided) whose p-value is p."""
     if not two_sided and 2 * p > 1:
-        return -_cut(1 - p, two_sided)
+        return -cut(1 - p, two_sided)
     return arb(p if two_sided else 2 * p).erfcinv() * arb(2).sqrt()
 
 
@@ -34,7 +34,7 @@ def plackett(u: fmpq, v: fmpq, rho: Fraction, two_sided: bool) -> arb:
     """
     if min(u, v) == 0 or max(u, v) == 1:
         return arb(min(u, v))
-    x, y = _cut(u, two_sided), _cut(v, two_sided)
+    x, y = cut(u, two_sided), cut(v, two_sided)
     base, a, b = (x * x + y * y) / 4, (x + y) * (x + y) / 8, (x - y) * (x - y) / 8
     if not two_sided and u + v == 1:
         a = arb(0)  # As a ball it would dip below 0, and exp(-2t) would blow that up.
@@ -86,10 +86,17 @@ def mehler_table(points: Sequence[fmpq], rho: Fraction, two_sided: bool) -> Ball
     weights = [r**m for m in range(0, terms + 1, stride)]
     remainder = abs(r) ** (terms + 1)
     weights.append(remainder.union(-remainder))
+    return product_table(points, lambda point: _coefficients(point, terms, two_sided), weights)
+
+
+def product_table(
+    points: Sequence[fmpq], vector: Callable[[fmpq], list[arb]], weights: list[arb]
+) -> BallTable:
+    """The table whose entries are weighted dot products of one vector for each point."""
 
     @cache
     def row(i: int) -> arb_mat:
-        return arb_mat([_coefficients(points[i], terms, two_sided)])
+        return arb_mat([vector(points[i])])
 
     @cache
     def column(j: int) -> arb_mat:
@@ -112,7 +119,7 @@ def _coefficients(p: fmpq, terms: int, two_sided: bool) -> list[arb]:
     x_squared = 1.4 * (p.q.bit_length() - min(p.p, p.q - p.p).bit_length() + 2)
     guard = 64 * math.ceil(math.sqrt(x_squared * terms) / 40)
     with ball_bits(ctx.prec + guard):
-        x = _cut(p, two_sided)
+        x = cut(p, two_sided)
         before, current = arb(0), (-x * x / 2).exp() / (2 * arb.pi()).sqrt() * (1 + two_sided)
         coefficients = [arb(p)]
         for m, (root_before, inverse_root) in enumerate(_roots(terms, ctx.prec), start=1):

@@ -66,7 +66,7 @@ def _by_correlation(u: Floats, v: Floats, rho: Fraction, two_sided: bool) -> Flo
     # Integrate the derivative in r = tanh(t) up from r = -1. Its logarithm is concave in t, so
     # a ternary search finds the peak, and bisection the window that holds all but e^-42 of it.
     x, y = -ndtri(u), -ndtri(v)
-    a, b = (x + y) ** 2 / 8, (x - y) ** 2 / 8
+    a, b = _sum_of_cuts(u, v, x, y) ** 2 / 8, (x - y) ** 2 / 8
     odds = (1 + rho) / (1 - rho)
     end = float(np.clip((math.log(odds.numerator) - math.log(odds.denominator)) / 2, -250, 50))
 
@@ -96,3 +96,14 @@ def _by_correlation(u: Floats, v: Floats, rho: Fraction, two_sided: bool) -> Flo
     heights = np.exp(log_slope(edges[0] + places[:, None] * length) - (x * x + y * y) / 4)
     area: Floats = np.tile(weights, panels) @ heights * length / (4 * panels * math.pi)
     return overlap(u, v) + area
+
+
+def _sum_of_cuts(u: Floats, v: Floats, x: Floats, y: Floats) -> Floats:
+    """x + y. Near the line u + v = 1 that cancels, so integrate the quantile's slope instead."""
+    low, mirrored = np.minimum(u, v), 1 - np.maximum(u, v)
+    is_near = np.abs(mirrored - low) < low / 100
+    gap = np.where(is_near, mirrored - low, 0)
+    nodes, weights = np.polynomial.legendre.leggauss(5)
+    cuts = ndtri(np.where(is_near, low, 0.5) + gap * (nodes[:, None] + 1) / 2)
+    integral = weights @ np.exp(cuts * cuts / 2) * gap * math.sqrt(math.pi / 2)
+    return np.where(is_near, integral, x + y)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from flint import arb, fmpq
@@ -60,7 +60,12 @@ class PairLaw(ABC):
 class Law(PairLaw):
     """The engines' side of a pair law. What it adds to `PairLaw` is internal, and may change."""
 
-    is_known = True
+    is_users = False  # A function of the user's, which must be checked and cannot be kept.
+    curvature: Literal["concave", "convex"] | None = None  # Of F in u, where that is of use.
+
+    @property
+    def is_known(self) -> bool:
+        return not self.is_users
 
     def cdf(
         self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS
@@ -109,6 +114,9 @@ class Law(PairLaw):
     def ball_table(self, points: Sequence[fmpq]) -> BallTable:
         """F among `points`, at the current precision."""
         return lambda i, j: self.ball(points[i], points[j])
+
+    def seal(self) -> None:
+        """Let go of a user's function, once a result has all that it needs."""
 
     def require(self, engine: str) -> None:
         """Refuse an engine that this law cannot serve."""
