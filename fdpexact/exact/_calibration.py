@@ -44,17 +44,12 @@ def _contenders(problem: Problem, terms: Terms) -> dict[int, arb]:
     if (upper := terms.upper_bounds()) is not None:
         likely = problem.k + int(np.argmax(upper))
         found[likely] = terms.term(likely)
-        null_counts = _not_below(problem, upper.tolist(), found[likely])
+        null_counts = terms.not_below(upper, found[likely])
     for n0 in track(null_counts, "Terms"):
         if n0 not in found:
             found[n0] = terms.term(n0)
     largest = reduce(arb.max, found.values())
     return {n0: term for n0, term in found.items() if not term < largest}
-
-
-def _not_below(problem: Problem, upper: list[float], level: arb) -> list[int]:
-    pairs = zip(problem.null_counts, upper, strict=True)
-    return [n0 for n0, bound in pairs if not arb(bound) < level]
 
 
 def calibrate(problem: Problem, alpha: Fraction) -> Fraction:
@@ -113,10 +108,11 @@ class _Judge:
 
     def suspects(self) -> Iterable[int]:
         with ball_bits(next(precisions(10))):
-            upper = Terms(self._problem, self._beta, in_balls=True).upper_bounds()
-            if upper is None:
+            terms = Terms(self._problem, self._beta, in_balls=True)
+            if (upper := terms.upper_bounds()) is None:
                 return self._problem.null_counts
-            return _not_below(self._problem, upper.tolist(), ball(self._alpha))
+            is_conditional = self._problem.theorem == "3.4"
+            return terms.not_below(upper, ball(self._alpha / (self._beta if is_conditional else 1)))
 
     def verdict(self, n0: int) -> tuple[bool, Fraction]:
         """Whether the bound is proved at most alpha, and an estimate of it."""

@@ -11,13 +11,15 @@ import numpy as np
 from flint import arb, fmpq
 
 from fdpexact.core.numbers import Floats, to_fmpq
-from fdpexact.exact import _pairwise_screen
+from fdpexact.exact import _conditional_screen, _pairwise_screen
 from fdpexact.exact._indices import Indices
 from fdpexact.model.problem import Problem
 from fdpexact.plumbing.progress import track
 
 _Table = Callable[[int, int], Any]
 _SCREEN_FROM = 8
+# How quickly the blocks grow in the first and the second screen of Theorem 3.4.
+_COARSE, _FINE = 1.6, 1.08
 
 
 class Terms:
@@ -42,9 +44,27 @@ class Terms:
 
     def upper_bounds(self) -> Floats | None:
         """A proved bound on the term of every n0, where one is far cheaper than the terms."""
-        if self._problem.theorem != "3.8" or self._problem.n < _SCREEN_FROM:
+        p = self._problem
+        if p.n < _SCREEN_FROM:
             return None
-        return _pairwise_screen.upper_bounds(self._indices, self._points, self._F)
+        if p.theorem == "3.8":
+            return _pairwise_screen.upper_bounds(self._indices, self._points, self._F)
+        if p.theorem == "3.4" and p.law.curvature:
+            balls = [self._by_blocks(n0, _COARSE) for n0 in track(p.null_counts, "Bounding")]
+            return np.nextafter([float(bound.upper()) for bound in balls], np.inf)
+        return None
+
+    def not_below(self, upper: Floats, level: arb) -> list[int]:
+        """The n0 whose term is not proved below `level`, given the `upper_bounds`."""
+        pairs = zip(self._problem.null_counts, upper.tolist(), strict=True)
+        left = [n0 for n0, bound in pairs if not arb(bound) < level]
+        if self._problem.theorem != "3.4":
+            return left
+        return [n0 for n0 in track(left, "Bounding") if not self._by_blocks(n0, _FINE) < level]
+
+    def _by_blocks(self, n0: int, growth: float) -> arb:
+        p = self._problem
+        return _conditional_screen.upper_bound(p.law, self._beta, p.k, n0, growth)
 
     @cached_property
     def _points(self) -> list[fmpq]:

@@ -41,7 +41,9 @@ def upper_bounds(
     for row_weights, n0 in zip(weights, null_counts, strict=True):
         r, j = indices.summands("up", n0)
         row_weights[j] = 1 / np.where(r < n0, r * (r + 1), n0)
-    beyond = weights @ above.T
+    # In slices, since Ctrl-C cannot stop one long product.
+    slices = np.array_split(weights, 1 + len(weights) * n * n // 10**9)
+    beyond = np.concatenate([part @ above.T for part in track(slices, "Summing the table")])
 
     slack = 8 * (n + 16) * UNIT_ROUNDOFF
     bounds = []

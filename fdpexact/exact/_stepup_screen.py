@@ -4,9 +4,10 @@ With K(i) = 1 / (i (i + 1)) and c = max(M, k), summing by parts gives
 
     term / n0 = prefix(c) + a[m_tilde(n0)] / n0 + sum over c <= i < n0 of a[n1 + i] K(i).
 
-Only the last sum, the tail, is costly. Over a run of n1, split it at one index J of the
-template. The part from J on is convex in n1, as K is, so it lies below its chord. The part before
-J is at most a[J - 1] times a telescoping sum of K. Both bounds tighten as the run is halved.
+Only the last sum, the tail, is costly. Over a run of n1, take the index J of the template at
+which the last tail starts. With every a[j] replaced by a[J - 1] the sum telescopes. That is too
+much before J, and what it lacks from J on is convex in n1, as K is, so it lies below its chord. The
+bound tightens as the run is halved.
 """
 
 import heapq
@@ -34,20 +35,23 @@ def survivors(indices: Indices, a: Floats) -> dict[int, float]:
     known = prefix[c - k] + a[indices.index(n0, n0)] / n0
     start = n1 + c  # It never falls as n1 grows, and is n where the tail is empty.
 
-    def from_index(J: int, at: int) -> float:
-        return float(a[J:n] @ kernel[J - at : n - at])
+    def weighted(values: Floats, at: int) -> float:
+        """The sum of the last values of a tail. Not by BLAS, whose threads stall on a busy core."""
+        return float(np.einsum("i,i", values, kernel[n - at - len(values) : n - at]))
 
     def upper_bound(low: int, high: int) -> float:
         run, J = slice(low, high + 1), int(start[high])
-        chord = from_index(J, low) * (high - n1[run]) + from_index(J, high) * (n1[run] - low)
-        near = a[J - 1] * (J - start[run]) / (c[run] * (J - n1[run]))
-        return float(np.max(n0[run] * (known[run] + near + chord / (high - low))))
+        excess = a[J:n] - a[J - 1]
+        chord = weighted(excess, low) * (high - n1[run]) + weighted(excess, high) * (n1[run] - low)
+        flat = a[J - 1] * (n0[run] - c[run]) / (c[run] * n0[run])
+        return float(np.max(n0[run] * (known[run] + flat + chord / (high - low))))
 
     def estimate(at: int) -> float:
-        return float(n0[at] * (known[at] + from_index(int(start[at]), at)))
+        return float(n0[at] * (known[at] + weighted(a[start[at] : n], at)))
 
     # Every quantity above adds products of nonnegative numbers, through at most n + 16 roundings
     # in any order of summation. So each is within a factor 1 ± 2 (n + 16) u of its exact value.
+    # `excess` is no exception: take the floats of `a` as the template, which moves a term by u.
     keep = 1 - 8 * (n + 16) * UNIT_ROUNDOFF
     best, found = 0.0, []
     runs = [(-math.inf, 0, n - k)]

@@ -12,8 +12,8 @@ from flint import arb, fmpq
 from fdpexact.core.errors import InputError
 from fdpexact.core.numbers import Floats
 from fdpexact.pairs import _normal_balls
-from fdpexact.pairs.law import BallTable, Law
 from fdpexact.pairs._normal_factor import factor_table
+from fdpexact.pairs.law import BallTable, Law
 
 # Mehler's series grows like 1 / (1 - rho), and the rule over the factor like its square root.
 _SERIES_UP_TO = Fraction(85, 100)

@@ -13,10 +13,11 @@ import fdpexact
 from fdpexact import fast, reference
 from fdpexact.core.enclosure import ball, ball_bounds
 from fdpexact.core.sorting import argsort
-from fdpexact.exact import _calibration, _pairwise
+from fdpexact.exact import _calibration, _conditional_screen, _pairwise
 from fdpexact.exact._guo_romano import GuoRomano
 from fdpexact.exact._marginal import unit_constant
 from fdpexact.fast import _marginal, _tails
+from fdpexact.pairs import read_law
 from fdpexact.reference._classical import guo_romano_level
 
 MARGINAL = [(method, step) for method in ("positive", "arbitrary") for step in ("down", "up")]
@@ -184,3 +185,34 @@ def test_guo_romanos_truncated_sums_hold_the_exact_level(n, p, data):
         lower, upper = ball_bounds(thresholds._ball_level(i - 1, ball(p)))
     assert lower <= expected <= upper and upper - lower <= expected / 100
     assert thresholds.nearest_level(i - 1, p) == float(expected)
+
+
+@pytest.mark.parametrize(
+    "law", ["normal:0.1", "normal:0.9", "normal-one-sided:0.6", "normal-one-sided:-0.4"]
+)
+@pytest.mark.parametrize(("k", "n0"), [(2, 2), (2, 23), (5, 17)])
+def test_the_blocks_of_theorem_3_4_bound_its_terms_closely(law, k, n0):
+    beta = Fraction(3, 10)
+    at = {"n": n0, "n0": n0, "gamma": 0.1, "k": k, "pairs": law, "beta": beta}
+    term = fast.constant("positive-pairwise", "up", **at)
+    with ctx.workprec(80):
+        for growth, slack in ((3, 1.3), (1.6, 1.05), (1, 1 + 1e-9)):
+            bound = float(_conditional_screen.upper_bound(read_law(law), beta, k, n0, growth))
+            assert term * (1 - 1e-10) <= bound <= term * slack
+
+
+@pytest.mark.parametrize("law", ["normal:0.1", "normal:0.7", "normal-one-sided:-0.3"])
+def test_theorem_3_4_with_its_screen_and_a_wrong_candidate(law, monkeypatch):
+    at = {"n": 60, "gamma": 0.1, "k": 4, "pairs": law}
+    monkeypatch.setattr(_calibration, "_candidate", lambda *_: (Fraction(1, 2), 30))
+    exact, rough = (e.procedure("positive-pairwise", "up", **at) for e in (fdpexact, fast))
+    assert close(rough.beta, exact.beta, 1e-10)
+    assert close(rough.constant, exact.constant.midpoint, 1e-10)
+
+
+@pytest.mark.parametrize("gamma", ["0", "0.001", "0.5", "0.9"])
+@pytest.mark.parametrize("template", ["lr", "bh"])
+def test_the_search_of_theorem_3_6_finds_the_best_of_all_terms(gamma, template):
+    at = {"n": 250, "gamma": gamma, "k": 2, "template": template}
+    terms = [fdpexact.constant("arbitrary", "up", n0=n0, **at) for n0 in range(2, 251)]
+    assert fdpexact.constant("arbitrary", "up", **at) == max(terms)

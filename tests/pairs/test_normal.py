@@ -10,6 +10,8 @@ from support import close, exactly, fewer, levels, problems
 
 import fdpexact
 from fdpexact import fast, reference
+from fdpexact.core.enclosure import ball_bounds
+from fdpexact.core.numbers import to_fmpq
 from fdpexact.pairs import parse
 
 families = st.sampled_from(["normal", "normal-one-sided"])
@@ -166,3 +168,25 @@ def test_a_published_level_beyond_doubles_is_refused():
         pytest.raises(fdpexact.LimitError, match="repaired"),
     ):
         fdpexact.procedure("positive-pairwise", "up", as_published=True, **arguments)
+
+
+@pytest.mark.parametrize("family", ["normal", "normal-one-sided"])
+@pytest.mark.parametrize("rho", ["0.86", "0.99", "0.9999"])
+@pytest.mark.parametrize("bits", [20, 100])
+def test_the_rule_over_the_factor_encloses_the_law(family, rho, bits):
+    """At 20 bits, what the rule leaves out is as large as its rounding."""
+    law, places = parse(f"{family}:{rho}"), ["1e-9", "0.002", "0.0021", "0.5", "0.97"]
+    with ctx.workprec(bits):
+        table = law.ball_table([to_fmpq(Fraction(x)) for x in places])
+        found = {(i, j): ball_bounds(table(i, j)) for i, j in [(0, 0), (0, 3), (1, 2), (4, 3)]}
+    for (i, j), (lower, upper) in found.items():
+        expected = exactly(law.cdf_mpmath(places[i], places[j], 45))
+        assert lower <= expected <= upper
+        assert upper - lower < expected * Fraction(2) ** (18 - bits)
+
+
+@pytest.mark.parametrize("rho", ["-0.999999999999", "-0.99999999"])
+@pytest.mark.parametrize(("u", "v"), [(0.01, 0.9899999), (0.9999990001, 1e-6), (0.5, 0.499999)])
+def test_floats_near_the_line_where_a_negative_law_vanishes(rho, u, v):
+    law = parse(f"normal-one-sided:{rho}")
+    assert close(law.cdf_float(u, v), law.cdf(Fraction(u), Fraction(v), 14).midpoint, 1e-11)
