@@ -41,8 +41,7 @@ def _run_as_program() -> int:
     streams.fill_closed_streams()
     finish = supervise()
     try:
-        streams.take_over_streams()
-        return _run(None)
+        with streams.taken_over():
+            return _run(None)
     finally:
-        sys.stdout = sys.stderr  # A user's code may yet print as Python exits.
         finish()

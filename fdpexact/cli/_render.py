@@ -94,7 +94,7 @@ class Texts:
         check_digits(len(values), digits if isinstance(values, Values) else None)
         if not (isinstance(values, Values) and (fractions or digits)):
             self._floats = np.asarray(values, dtype=float)
-        elif _is_too_long(values):
+        elif is_too_long(values):
             raise LimitError(
                 f"Writing these numbers from their exact values would handle more than "
                 f"{limits.OUTPUT_DIGITS:,} digits. Leave out --fractions and --digits."
@@ -122,13 +122,14 @@ def to_csv(table: Mapping[str, Sequence[str]]) -> str:
 def exact_if_affordable(fields: dict[str, Any], name: str, values: Any) -> None:
     """Put `values` in a JSON document, and say if they had to be rounded."""
     fields[name] = values
-    if isinstance(values, Values) and _is_too_long(values):
+    if isinstance(values, Values) and is_too_long(values):
         tell(f"warning: The exact {name} would be too long, so they are rounded to doubles.")
         fields[name] = [text or None for text in Texts(values).all()]
         fields["rounded"] = [*fields.get("rounded", []), name]
 
 
-def _is_too_long(values: Values) -> bool:
+def is_too_long(values: Values) -> bool:
+    """Whether their exact ratios would pass the limit on digits, judged from a sample."""
     sample = [x for x in values[:: max(1, len(values) // 20)] if isinstance(x, Fraction)]
     bits = max((x.numerator.bit_length() + x.denominator.bit_length() for x in sample), default=0)
     return 0.3 * bits * len(values) > limits.OUTPUT_DIGITS

@@ -12,6 +12,7 @@ QUIET_SECONDS = 1.0
 TICK_SECONDS = 0.1
 _STUCK_SECONDS = 0.4
 _CELLS = 20
+_SHOWING, _ERASED = 1, 2
 _NEWS = struct.Struct("dd255p")  # When the work began, when it was last heard of, and its text.
 
 
@@ -25,7 +26,7 @@ class Bar:
     so the process that supervises a command draws in its place."""
 
     def __init__(self) -> None:
-        self._memory = mmap.mmap(-1, _NEWS.size + 1)  # The last byte: whether a line is showing.
+        self._memory = mmap.mmap(-1, _NEWS.size + 1)  # The last byte is the state of the line.
 
     def post(self, started: float, text: str) -> None:
         """Say what there is to show. With no text there is nothing."""
@@ -40,14 +41,14 @@ class Bar:
         if text and is_due and not _is_in_background(terminal):
             words = " ".join(printable(text.decode(errors="ignore")).split())
             line = f"{now - started:.0f} s  {words}"[: _width(terminal) - 1]
-            self._memory[-1] = 1
+            self._memory[-1] = _SHOWING
             # The cursor rests at the start, where anything else that is printed covers the bar.
             _write(terminal, f"\r{line}\x1b[K\r")
 
-    def erase(self, terminal: int) -> None:
+    def erase(self, terminal: int, *, again: bool = False) -> None:
         self.post(0, "")
-        if self._memory[-1]:
-            self._memory[-1] = 0
+        if self._memory[-1] == _SHOWING or (again and self._memory[-1] == _ERASED):
+            self._memory[-1] = _ERASED
             _write(terminal, "\r\x1b[K")
 
 

@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster, and saying so when the cluster fails."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -14,7 +15,7 @@ R = TypeVar("R")
 
 ANSWER_SECONDS = 10.0
 EMPTY_SECONDS = 10.0
-_POLL_SECONDS = 0.25
+_POLL_SECONDS, _CLOSE_SECONDS = 0.25, 0.5
 
 
 @contextmanager
@@ -23,13 +24,31 @@ def on_cluster(
 ) -> Iterator[Iterator[R]]:
     with working("Connecting to the scheduler"):
         client = _client(address)
+    with _without_logged_failures():
+        try:
+            with _naming_failures(address):
+                futures = client.map(function, tasks, pure=False)
+            yield (_result(client, future, address) for future in futures)
+        finally:
+            with suppress(OSError, CancelledError):  # A lost scheduler cannot be told that we go.
+                client.close(timeout=_CLOSE_SECONDS)
+
+
+@contextmanager
+def _without_logged_failures() -> Iterator[None]:
+    """Dask logs a lost connection with tracebacks. Our own error says all that they do."""
+
+    def is_worth_showing(record: logging.LogRecord) -> bool:
+        return not record.exc_info and record.levelno < logging.ERROR
+
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
+    for logger in loggers:
+        logger.addFilter(is_worth_showing)
     try:
-        with _naming_failures(address):
-            futures = client.map(function, tasks, pure=False)
-        yield (_result(client, future, address) for future in futures)
+        yield
     finally:
-        with suppress(OSError, CancelledError):  # A lost scheduler cannot be told that we go.
-            client.close(timeout=_POLL_SECONDS)
+        for logger in loggers:
+            logger.removeFilter(is_worth_showing)
 
 
 def _client(address: str) -> Any:

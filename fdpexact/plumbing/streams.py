@@ -1,5 +1,6 @@
 """The standard streams: where a result goes, and what happens when it cannot be written."""
 
+import atexit
 import io
 import os
 import select
@@ -9,7 +10,9 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO
 
 from fdpexact.core.errors import InputError
+from fdpexact.plumbing import progress
 
+_PRINTING = "stdout", "stderr", "__stdout__", "__stderr__"
 _reserved: list[TextIO] = []
 _own_descriptors: set[int] = set()
 
@@ -61,10 +64,15 @@ class _Results(Descriptor):
 
 
 class _Remarks(Descriptor):
+    name = "<stderr>"
+
     def write(self, data: Any) -> int:
-        with suppress(OSError):  # A remark that is lost must not cost the result.
+        with progress.paused(), suppress(OSError):  # A lost remark must not cost the result.
             super().write(data)
         return memoryview(data).nbytes
+
+    def close(self) -> None:
+        """A script that wraps ``sys.stdout.buffer`` anew must not silence our messages."""
 
 
 def fill_closed_streams() -> None:
@@ -77,15 +85,35 @@ def fill_closed_streams() -> None:
             os.set_inheritable(os.open(os.devnull, mode), True)
 
 
-def take_over_streams() -> None:
-    """For the program alone: from here on, C code and children print to standard error."""
+@contextmanager
+def taken_over() -> Iterator[None]:
+    """For the program alone: C code and children print to standard error, and results are UTF-8."""
+    before = {name: getattr(sys, name) for name in _PRINTING}
     result = keep_private(os.dup(1))
-    os.dup2(2, 1)
-    sys.stdout = _text(_Results(result), "utf-8")
+    _print_to_standard_error()
     if sys.platform == "win32" and os.isatty(result):  # Its console takes no bytes.
-        sys.stdout = open(result, "w", encoding="utf-8", buffering=1)  # noqa: SIM115
+        sys.stdout = open(result, "w", encoding="utf-8", closefd=False)  # noqa: SIM115
+    else:
+        sys.stdout = _text(_Results(result), "utf-8")
+    try:
+        yield
+    finally:
+        os.dup2(result, 1)
+        os.close(result)
+        _own_descriptors.remove(result)
+        vars(sys).update(before)
+        # C's buffers are emptied as Python exits, and a user's code may print then too.
+        atexit.register(_print_to_standard_error)
+
+
+def _print_to_standard_error() -> None:
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+    os.dup2(2, 1)
+    remarks = sys.stderr
     if sys.platform != "win32" or not os.isatty(2):
-        sys.stderr = _text(_Remarks(2), getattr(sys.stderr, "encoding", "utf-8"))
+        remarks = _text(_Remarks(2), getattr(sys.stderr, "encoding", "utf-8"))
+    vars(sys).update(dict.fromkeys(_PRINTING, remarks))
 
 
 def _text(raw: Any, encoding: str) -> TextIO:
