@@ -102,7 +102,8 @@ class _Supervisor:
         self._wait_until(lambda: self._status is not None, _OTHERS_GRACE)
         self._wait(0)
         leftovers.remove(self._report)
-        self._bar.erase(2, again=(self._status or 0) > SIGNALLED)  # A stopped command is silent.
+        # A command that was stopped has erased its bar only on a stream that it had silenced.
+        self._bar.erase(2, again=bool(self._signal) or (self._status or 0) > SIGNALLED)
         os._exit(self._verdict(bool(finished[0])))
 
     def _note(self, number: int, _: object) -> None:
