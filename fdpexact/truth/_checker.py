@@ -1,35 +1,61 @@
-"""Re-checks a worst-case certificate in rationals. It uses no solver, and none of its code."""
+"""Re-checks a certificate in rationals. It uses no solver, none of the code that made the
+certificate, and none of the paper's bounds. docs/worst-cases.md describes the format."""
 
 import json
-import math
 import os
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations_with_replacement, pairwise
-from typing import Any
+from itertools import combinations_with_replacement
+from typing import Any, TypeAlias
 
-from fdpexact.core import limits
-from fdpexact.core.arguments import read_integer
+from fdpexact.core.arguments import read_choice, read_integer
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import read_number
 from fdpexact.plumbing.files import read_text
 from fdpexact.plumbing.progress import track
-from fdpexact.truth._setting import read_setting
+from fdpexact.truth import _checker_duals, _limits
+from fdpexact.truth._checker_duals import Counts, conditionals, raised
+from fdpexact.truth._checker_problem import (
+    CUSTOM,
+    ZERO,
+    CertificateError,
+    Problem,
+    fields,
+    items,
+    moments,
+    numbers,
+    require,
+)
 
-FORMAT, VERSION = "fdpexact-worst-case", 1
+FORMAT, VERSION = "fdpexact-worst-case", 2
+_COMMON = (
+    "format version claim critical_values step gamma k rate dependence pairs covers value duals"
+)
+
+Certificate: TypeAlias = Mapping[str, Any] | str | os.PathLike[str]
 
 
-class CertificateError(InputError):
-    """The certificate is well formed, but does not prove its value."""
+@dataclass(frozen=True)
+class Checked:
+    """What a certificate proves. Without `n0`, where a law attains it, the value is a bound."""
+
+    version: int
+    problem: Problem
+    pairs: str | None
+    first: int
+    last: int
+    value: Fraction
+    n0: int | None
 
 
-def check_certificate(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> Fraction:
+def check_certificate(certificate: Certificate) -> Fraction:
     """Check a certificate, or the JSON file that holds one, and return the value that it proves.
 
-    The law must meet the constraints and attain the value. The dual must price every
-    configuration at 0 or more, and every harmful one at 1 or more, so that no law does worse.
+    The duals must bound the rate by the value, for each n0 that the certificate covers. For an
+    exact worst case, the law must meet the assumptions and attain the value. The certificate's
+    own fields say which problem and which n0 that is; one of version 1 covers a single n0.
 
     Raises
     ------
@@ -39,19 +65,26 @@ def check_certificate(certificate: Mapping[str, Any] | str | os.PathLike[str]) -
     Examples
     --------
     >>> import fdpexact
-    >>> check_certificate(fdpexact.worst_case(["0.1", "0.2"], "up", gamma=0).certificate)
-    Fraction(3, 10)
+    >>> certificate = fdpexact.worst_case(["0.1", "0.2"], "up", gamma=0).certificate
+    >>> check_certificate(certificate), certificate["claim"], certificate["covers"]
+    (Fraction(3, 10), 'exact', [1, 2])
     """
+    return examine_certificate(certificate).value
+
+
+def examine_certificate(certificate: Certificate) -> Checked:
+    """`check_certificate`, with the statement that it has checked."""
     try:
         data: Any = certificate
         if not isinstance(certificate, Mapping):
-            data = json.loads(read_text(certificate))
-        if (data["format"], data["version"]) != (FORMAT, VERSION):
+            data = json.loads(read_text(os.fspath(certificate)), object_pairs_hook=_distinct)
+        name, version = data["format"], data["version"]
+        if name != FORMAT or version not in (1, VERSION) or version is True:
             raise InputError(
-                f"The certificate is {shown(data['format'])}, version {shown(data['version'])}. "
-                f"This release reads {FORMAT!r}, version {VERSION}."
+                f"The certificate is {shown(name)}, version {shown(version)}. "
+                f"This release reads {FORMAT!r}, versions 1 and {VERSION}."
             )
-        return _check(data)
+        return _check(_from_version_1(data) if version == 1 else data)
     except InputError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, RecursionError) as error:
@@ -59,69 +92,125 @@ def check_certificate(certificate: Mapping[str, Any] | str | os.PathLike[str]) -
         raise InputError(f"This is not a worst-case certificate in JSON: {cause}.") from None
 
 
-def cell_mass(table: Sequence[Sequence[Fraction]], a: int, b: int) -> Fraction:
-    """Pr(P1 in cell a, P2 in cell b), from F at the cells' upper ends."""
-    corners = ((a, b, 1), (a - 1, b, -1), (a, b - 1, -1), (a - 1, b - 1, 1))
-    return sum((sign * table[i][j] for i, j, sign in corners if min(i, j) >= 0), Fraction(0))
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A person would read the first of two fields with one name, and Python the last."""
+    for name, times in Counter(name for name, _ in pairs).items():
+        if times > 1:
+            raise ValueError(f"it has the field {shown(name)} twice")
+    return dict(pairs)
 
 
-def _require(condition: bool, failure: str) -> None:
-    if not condition:
-        raise CertificateError(f"The certificate is invalid: {failure}.")
+def _check(data: Mapping[str, Any]) -> Checked:
+    is_exact = read_choice(data["claim"], "claim", ("exact", "bound")) == "exact"
+    fields(data, f"{_COMMON} n0 law moves" if is_exact else _COMMON)
+    problem, value = Problem(data), read_number(data["value"], "value")
+    first, last = _read_range(data["covers"], problem.n)
+    n0 = read_integer(data["n0"], "n0", first, last) if is_exact else None
+    if n0 is not None:
+        require(_attained(problem, n0, data) == value, "the law does not attain the value")
+
+    bounds, uncovered = [], first
+    for entry in track(items(data["duals"], "duals"), "Checking the duals"):
+        covers, kind, dual = fields(entry, "covers kind dual")
+        low, high = _read_range(covers, problem.n)
+        require(low == uncovered and high <= last, f"the next dual is not for n0 = {uncovered}")
+        bounds.append(_KINDS[read_choice(kind, "kind", _KINDS)](problem, low, high, dual))
+        uncovered = high + 1
+    require(uncovered > last, f"no dual covers n0 = {uncovered}")
+    require(max(bounds) == value, "the duals give another value")
+    name = data["pairs"]["name"] if problem.has_pairs else None
+    return Checked(int(data["version"]), problem, name, first, last, value, n0)
 
 
-def _check(data: Mapping[str, Any]) -> Fraction:
-    setting = read_setting(data["critical_values"], data["step"], data["gamma"], data["k"])
-    n, n0 = setting.n, read_integer(data["n0"], "n0", 1, setting.n)
-    cuts = sorted({Fraction(1), *filter(None, setting.values)})
-    cells, value = range(len(cuts)), read_number(data["value"], "value")
-    limits.check_worst_case_size(n, n0, len(cuts), with_pairs=data["pair_table"] is not None)
+def _read_range(covers: Any, n: int) -> tuple[int, int]:
+    first, last = items(covers, "covers")
+    first = read_integer(first, "the first n0", 1, n)
+    return first, read_integer(last, "the last n0", first, n)
 
-    expected = [n0 * (high - low) for low, high in pairwise([Fraction(0), *cuts])]
-    cell_pairs = []
+
+def _read_counts(counts: Any, nulls: int, cells: int) -> Counts:
+    x = tuple(items(counts, "counts"))
+    if set(map(type, x)) != {int}:
+        x = tuple(read_integer(count, "a count", 0) for count in x)
+    require(len(x) == cells and sum(x) == nulls and min(x) >= 0, "an atom is impossible")
+    return x
+
+
+def _attained(problem: Problem, n0: int, data: Mapping[str, Any]) -> Fraction:
+    """The rate of the stated law, which must meet the assumptions."""
+    cuts, has_pairs = problem.cuts, problem.has_pairs
+    if has_pairs or problem.is_positive:
+        _limits.check_enumeration(problem.n, 1, len(cuts), with_pairs=has_pairs)
+    expected = problem.expected(cuts, n0, has_pairs)
+    rate, found = ZERO, [ZERO] * len(expected)
+    balance: defaultdict[tuple[int, Counts], Fraction] = defaultdict(Fraction)
+    for atom in track(items(data["law"], "law"), "Checking the law"):
+        stated, counts, zeros = fields(atom, "probability counts false_nulls_at_zero")
+        mass, x = read_number(stated, "probability"), _read_counts(counts, n0, len(cuts))
+        require(mass >= 0, "an atom is impossible")
+        rate += mass * problem.run(x, read_integer(zeros, "false_nulls_at_zero", 0, problem.n - n0))
+        for row, moment in enumerate(moments(x, has_pairs)):
+            if moment:
+                found[row] += mass * moment
+        for given, others, weight in conditionals(x, cuts) if problem.is_positive else ():
+            balance[given, others] += mass * weight
+    is_met = [(total, total) for total in found] == expected
+    require(is_met, "the law does not have the stated margins and pair law")
+
+    # Upward moves must turn the others' law given P1 below a cell into that given P1 in it.
+    for move in items(data["moves"], "moves"):
+        given, counts, cell, stated = fields(move, "given others cell probability")
+        given = read_integer(given, "given", 1, len(cuts) - 1)
+        cell = read_integer(cell, "cell", 0, len(cuts) - 2)
+        mass, others = read_number(stated, "probability"), _read_counts(counts, n0 - 1, len(cuts))
+        require(mass >= 0 and others[cell], "a move is impossible")
+        balance[given, others] += mass
+        balance[given, raised(others, cell)] -= mass
+    require(not any(balance.values()), "the moves do not show that the law is positively dependent")
+    return rate
+
+
+def _lattice(problem: Problem, first: int, last: int, dual: Any) -> Fraction:
+    from fdpexact.truth._lattice_checker import DualError, check_lattice_dual
+
+    require(first == last, "a lattice dual is for one n0")
+    require(problem.has_pairs and not problem.is_fdr, "a lattice dual is for another problem")
+    require(problem.n <= _limits.LATTICE, f"a lattice dual is for n <= {_limits.LATTICE}")
+    event = problem.values, problem.step, problem.gamma, problem.k
+    try:
+        return check_lattice_dual(*event, first, dual, problem.pair)
+    except DualError as error:
+        raise CertificateError(f"The certificate is invalid at n0 = {first}: {error}") from None
+
+
+_KINDS: dict[str, Callable[[Problem, int, int, Any], Fraction]] = {
+    "marginal": _checker_duals.marginal,
+    "enumerated": _checker_duals.enumerated,
+    "impossible": _checker_duals.impossible,
+    "lattice": _lattice,
+}
+
+
+def _from_version_1(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Version 1 has one n0, one enumerated dual, and any pair law as a table at the cuts."""
+    kept = "format", "version", "critical_values", "step", "gamma", "k", "n0", "value"
+    atom_fields = "probability", "counts", "false_nulls_at_zero"
+    whole = {name: data[name] for name in kept} | {
+        "claim": "exact",
+        "rate": "exceedance",
+        "dependence": "any",
+        "pairs": None,
+        "covers": [data["n0"]] * 2,
+        "law": [{name: atom[name] for name in atom_fields} for atom in data["law"]],
+        "moves": [],
+    }
+    cuts, prices = Problem(whole).cuts, items(data["dual"], "dual")
     if data["pair_table"] is not None:
-        table = [[read_number(x, "pair_table") for x in row] for row in data["pair_table"]]
+        table = [numbers(row, "pair_table") for row in items(data["pair_table"], "pair_table")]
         is_symmetric = table == [list(row) for row in zip(*table, strict=True)]
-        _require(is_symmetric and table[-1] == cuts, "the pair table is no symmetric pair law")
-        cell_pairs = list(combinations_with_replacement(cells[:-1], 2))
-        expected += [n0 * (n0 - 1) * cell_mass(table, a, b) for a, b in cell_pairs]
-
-    def moments(x: Sequence[int]) -> list[int]:
-        return [*x, *(x[a] * (x[b] - (a == b)) for a, b in cell_pairs)]
-
-    # A p-value stands as its cell's number from 1, or as 0; and so does a critical value.
-    bars = [bisect_right(cuts, critical) for critical in setting.values]
-
-    def is_error(x: Sequence[int], zeros: int) -> bool:
-        nulls = [cell + 1 for cell in cells for _ in range(x[cell])]
-        ordered = [0] * zeros + nulls + [len(cuts)] * (n - n0 - zeros)
-        passes = [p <= bar for p, bar in zip(ordered, bars, strict=True)]
-        if setting.step == "down":
-            r = [*passes, False].index(False)
-        else:
-            r = n - [*passes[::-1], True].index(True)
-        v = sum(p <= bars[r - 1] for p in nulls) if r else 0
-        return v >= setting.k and v > setting.gamma * r
-
-    attained, found = Fraction(0), [Fraction(0)] * len(expected)
-    for atom in data["law"]:
-        mass = read_number(atom["probability"], "probability")
-        x = [read_integer(count, "a count", 0, n0) for count in atom["counts"]]
-        zeros = read_integer(atom["false_nulls_at_zero"], "false_nulls_at_zero", 0, n - n0)
-        _require(mass >= 0 and len(x) == len(cuts) and sum(x) == n0, "an atom is impossible")
-        attained += mass * is_error(x, zeros)
-        found = [total + mass * moment for total, moment in zip(found, moments(x), strict=True)]
-    _require(found == expected, "the law does not have the stated margins and pair law")
-    _require(attained == value, "the law does not attain the value")
-
-    dual = [read_number(price, "dual") for price in data["dual"]]
-    _require(len(dual) == len(expected), "the dual needs one price for each constraint")
-    _require(sum(map(Fraction.__mul__, dual, expected)) == value, "the dual gives another value")
-    one = math.lcm(*(price.denominator for price in dual))
-    prices = [int(price * one) for price in dual]
-    for placed in track(list(combinations_with_replacement(cells, n0)), "Configurations"):
-        x = list(map(Counter(placed).__getitem__, cells))
-        cost = sum(map(int.__mul__, prices, moments(x)))
-        covered = cost >= one or (cost >= 0 and not any(is_error(x, z) for z in range(n - n0 + 1)))
-        _require(covered, f"the dual prices the counts {x} too low")
-    return value
+        require(is_symmetric and table[-1] == cuts, "the pair table is no symmetric pair law")
+        inner = combinations_with_replacement(range(len(cuts) - 1), 2)
+        rows = [[cuts[a], cuts[b], table[a][b], table[a][b]] for a, b in inner]
+        whole["pairs"] = {"name": CUSTOM, "values": rows}
+    dual = {"cells": prices[: len(cuts)], "pairs": prices[len(cuts) :], "potentials": []}
+    return whole | {"duals": [{"covers": whole["covers"], "kind": "enumerated", "dual": dual}]}

@@ -83,8 +83,7 @@ def test_a_stored_certificate_of_version_1_opens():
 
 @pytest.fixture
 def certificate():
-    values = ["0.02", "0.05", "0.1"]
-    return worst_case(values, "up", gamma=0.4, n0=2, pairs="independent").certificate
+    return json.loads((ROOT / "tests/data/certificate-v1-pairs.json").read_text())
 
 
 def test_saving(tmp_path):
@@ -123,12 +122,12 @@ def test_what_is_no_certificate(text, tmp_path):
 
 
 def test_a_later_version_is_named(certificate):
-    with pytest.raises(InputError, match="version 2"):
-        check_certificate(json.loads(json.dumps({**certificate, "version": 2})))
+    with pytest.raises(InputError, match="version 3"):
+        check_certificate(json.loads(json.dumps({**certificate, "version": 3})))
 
 
 def test_limits_and_laws_are_refused_at_once():
     with pytest.raises(fdpexact.LimitError, match="error_rate"):
-        worst_case([Fraction(i, 100) for i in range(1, 41)], "up", gamma=0.1)
+        worst_case([Fraction(i, 100) for i in range(1, 41)], "up", gamma=0.1, pairs="comonotone")
     with pytest.raises(InputError, match="not rational"):
         worst_case([0.1, 0.2], "up", gamma=0.1, pairs="normal:0.5")
