@@ -1,34 +1,43 @@
-"""The three calls that every engine offers. Input is validated here, once, with `core`."""
+"""The calls that every engine offers. Input is validated here, once, with `model`."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Generic
 
 import numpy as np
 
-from fdpexact import templates
 from fdpexact.core import arguments, limits
-from fdpexact.core.errors import InputError, LimitError, UnsafeProcedureWarning, shown
+from fdpexact.core.errors import InputError, LimitError, UnsafeProcedureWarning
 from fdpexact.core.numbers import Number
+from fdpexact.core.precision import quiet_underflow
+from fdpexact.core.values import Values
 from fdpexact.model import choices
 from fdpexact.model.methods import METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import read_pvalues
-from fdpexact.model.results import Decision, Procedure
-from fdpexact.pairs import PairsLike, read_law
-from fdpexact.pairs.law import Law
+from fdpexact.model.results import A, B, C, Decision, NoHypotheses, Procedure, V
+from fdpexact.model.row import OPTIONS
+from fdpexact.pairs import PairsLike
 from fdpexact.plumbing.progress import working
 from fdpexact.templates import TemplateLike
 
 
 @dataclass(frozen=True, repr=False)
-class Engine:
-    name: str
-    build: Callable[[Problem, Fraction], Procedure]
-    compute_constant: Callable[[Problem, Any, int | None], Any]
+class Engine(Generic[V, A, C, B]):
+    """The package ``fdpexact.<name>``, and what sets it apart.
 
+    It has a module ``_<family>`` for each family of methods, with ``build(problem, alpha)``, and
+    with ``constant(problem, beta, n0)`` where the family has one.
+    """
+
+    name: str
+    in_floats: bool = False
+    takes_symbols: bool = False
+
+    @quiet_underflow
     def procedure(
         self,
         method: str,
@@ -42,7 +51,7 @@ class Engine:
         pairs: PairsLike | None = None,
         digits: int | None = None,
         as_published: bool = False,
-    ) -> Procedure:
+    ) -> Procedure[V, A, C, B]:
         """Build a stepwise procedure for n hypotheses.
 
         The paper's methods keep Pr(V > max(gamma * R, k - 1)) at most `alpha`, where V of the R
@@ -98,10 +107,12 @@ class Engine:
         >>> p.theorem, p.constant, p.critical_values[0]
         ('3.6', Fraction(3191, 30240), Fraction(189, 79775))
         """
+        options = _options(locals())
         size = arguments.read_integer(n, "n", 1)
-        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, as_published)
+        problem = self._problem(method, step, size, size, options)
         return self._built(problem, arguments.read_alpha(alpha))
 
+    @quiet_underflow
     def reject(
         self,
         pvalues: Any,
@@ -117,7 +128,7 @@ class Engine:
         as_published: bool = False,
         n: int | None = None,
         nan_policy: str = "raise",
-    ) -> Decision:
+    ) -> Decision[V, A, C, B]:
         """Decide which hypotheses to reject.
 
         Parameters
@@ -144,15 +155,18 @@ class Engine:
         >>> d.count, d.rejected
         (2, array([False,  True,  True]))
         """
+        options = _options(locals())
         given = read_pvalues(pvalues, nan_policy)
         size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
-        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, as_published)
+        problem = self._problem(method, step, len(given), size, options)
         level = arguments.read_alpha(alpha)
-        decision = Decision(problem, level, given, self._built(problem, level) if size else None)
-        if self.name == "fast" and not size:
-            decision.adjusted = decision.adjusted.to_floats()
-        return decision
+        if size:
+            return self._built(problem, level).reject(given, nan_policy=nan_policy)
+        problem.seal()
+        nothing = np.zeros(0) if self.in_floats else Values(0, Fraction)
+        return Decision(problem, level, given, NoHypotheses(nothing))
 
+    @quiet_underflow
     def constant(
         self,
         method: str,
@@ -166,7 +180,7 @@ class Engine:
         pairs: PairsLike | None = None,
         n0: int | None = None,
         digits: int | None = None,
-    ) -> Any:
+    ) -> C:
         """The constant C of Theorems 3.2 to 3.8, for the template at level `beta`.
 
         Parameters
@@ -191,98 +205,66 @@ class Engine:
         >>> fdpexact.constant("positive", "down", n=50, gamma=0.1, beta=0.05)
         Fraction(1, 20)
         """
+        options = _options(locals())
         if not choices.read_method(method).has_constant:
             names = ", ".join(name for name, row in METHODS.items() if row.has_constant)
             raise InputError(f"method = {method!r} has no constant. These do: {names}.")
         size = arguments.read_integer(n, "n", 1)
-        problem = self._problem(method, step, size, gamma, k, template, pairs, digits, False)
+        problem = self._problem(method, step, size, size, options)
         nulls = None if n0 is None else arguments.read_integer(n0, "n0", problem.k, size)
-        if self.name != "reference" or not getattr(beta, "free_symbols", None):
+        if not (self.takes_symbols and getattr(beta, "free_symbols", None)):
             beta = arguments.read_in_range(beta, "beta", "(0, 1]")
-            self._check_level(problem, beta)
+            self._check_level(beta)
+            self._check_law(problem, beta)
         with working("Computing the constant"):
-            return self.compute_constant(problem, beta, nulls)
+            value: C = self._family(problem).constant(problem, beta, nulls)
+        return value
 
-    def _built(self, problem: Problem, alpha: Fraction) -> Procedure:
-        self._check_level(problem, alpha)
+    def _family(self, problem: Problem) -> ModuleType:
+        return import_module(f"fdpexact.{self.name}._{problem.family}")
+
+    def _problem(
+        self, name: str, step: str | None, count: int, n: int, options: dict[str, Any]
+    ) -> Problem:
+        method = choices.read_method(name)
+        method.check_size(count, self.name, n)
+        problem = choices.read_problem(method, step, n, options)
+        if problem.pairs is not None:
+            problem.pairs.require(self.name)
+        return problem
+
+    def _built(self, problem: Problem, alpha: Fraction) -> Procedure[V, A, C, B]:
+        self._check_level(alpha)
+        if self.in_floats and float(alpha) == 1:
+            raise LimitError("alpha rounds to 1 in a double. Use the exact engine.")
+        self._check_law(problem, alpha)
         if problem.as_published:
             warnings.warn(
                 "Theorem 3.4 as published does not control the error rate: it reaches 0.36 at "
                 "alpha = 0.05. The default is the repaired procedure.",
                 UnsafeProcedureWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
         with working("Computing the critical values"):
-            procedure = self.build(problem, alpha)
+            procedure: Procedure[V, A, C, B] = self._family(problem).build(problem, alpha)
             if procedure.beta is not None and not problem.as_published:
                 self._check_law(problem, arguments.read_in_range(procedure.beta, "beta", "(0, 1]"))
+        problem.seal()
         return procedure
 
-    def _problem(
-        self,
-        name: str,
-        step: str | None,
-        n: int,
-        gamma: Number | None,
-        k: int,
-        template: TemplateLike,
-        pairs: PairsLike | None,
-        digits: int | None,
-        as_published: bool,
-    ) -> Problem:
-        method = choices.read_method(name)
-        limits.check_size(n, method.name, method.calibration, self.name)
-        if not method.uses_template and not (isinstance(template, str) and template == "lr"):
-            raise InputError(
-                f"template = {shown(template)} has no use in {name!r}, whose values are fixed. "
-                "Use 'positive', 'arbitrary' or 'arbitrary-pairwise' to rescale a template."
-            )
-        if as_published and name != "positive-pairwise":
-            raise InputError(f"as_published applies to 'positive-pairwise' only, not to {name!r}.")
-        proportion = arguments.read_gamma(0 if gamma is None and not method.uses_gamma else gamma)
-        return Problem(
-            method,
-            choices.read_step(step, method),
-            n,
-            proportion if method.uses_gamma else Fraction(0),
-            choices.read_k(k, method, n or None),
-            templates.read_template(template, n or None),
-            self._law(pairs, name),
-            None if digits is None else arguments.read_digits(digits),
-            bool(as_published),
-        )
-
-    def _law(self, pairs: PairsLike | None, method: str) -> Law | None:
-        if not METHODS[method].uses_pairs:
-            if pairs is not None:
-                raise InputError(
-                    f"pairs = {shown(pairs)} would be ignored by {method!r}. Leave it out, or "
-                    "use 'positive-pairwise' or 'arbitrary-pairwise'."
-                )
-            return None
-        if pairs is None:
-            raise InputError(
-                f"pairs is missing: {method!r} needs the law of two null p-values, such as "
-                "'independent' or 'normal:0.5'."
-            )
-        law = read_law(pairs)
-        law.require(self.name)
-        return law
-
-    def _check_level(self, problem: Problem, level: Fraction) -> None:
-        if self.name == "fast" and level < limits.SMALLEST_FLOAT_LEVEL:
+    def _check_level(self, level: Fraction) -> None:
+        if self.in_floats and float(level) < limits.SMALLEST_FLOAT_LEVEL:
             raise LimitError(
                 f"alpha and beta must be at least {limits.SMALLEST_FLOAT_LEVEL} in the fast "
                 "engine. Use the exact engine."
             )
-        self._check_law(problem, level)
 
     def _check_law(self, problem: Problem, beta: Fraction) -> None:
         """Check a user's F on the points at which the constant evaluates it."""
-        if problem.pairs is None or problem.law.is_known:
+        if problem.pairs is None or not problem.law.is_users:
             return
-        n, k, in_floats = problem.n, problem.k, self.name == "fast"
-        if problem.method.name == "positive-pairwise":
+        n, k, in_floats = problem.n, problem.k, self.in_floats
+        if not problem.method.uses_template:
             for n0 in problem.null_counts:
                 levels = [beta * index / n0 for index in range(k, n0 + 1)]
                 problem.law.check(levels, levels[:1], in_floats)
@@ -291,3 +273,8 @@ class Engine:
         pairs = zip(*(part.tolist() for part in ratios), strict=True)
         points = [min(Fraction(1), beta * Fraction(*pair)) for pair in pairs]
         problem.law.check(points, points, in_floats)
+
+
+def _options(given: dict[str, Any]) -> dict[str, Any]:
+    """Those of a call's arguments that define the problem."""
+    return {name: given[name] for name in (*OPTIONS, "digits") if name in given}

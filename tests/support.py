@@ -1,5 +1,6 @@
 """Strategies and helpers that several test files use."""
 
+import math
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
@@ -75,3 +76,10 @@ def stepwise_count(pvalues, values, step):
     if step == "down":
         return [*passes, False].index(False)
     return max((i + 1 for i, ok in enumerate(passes) if ok), default=0)
+
+
+def nearest_on_its_side(decision):
+    """The nearest double of each adjusted value, but above alpha's where it is not rejected."""
+    above = math.nextafter(float(decision.alpha), 2)
+    rows = zip(decision.adjusted, decision.rejected, strict=True)
+    return [float(value) if rejected else max(float(value), above) for value, rejected in rows]

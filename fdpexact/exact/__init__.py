@@ -5,9 +5,8 @@ code. Whatever they leave open is settled in rationals, or in Arb's balls.
 """
 
 from fdpexact._engine import Engine as _Engine
-from fdpexact.exact import _procedures
 
 __all__ = ["constant", "procedure", "reject"]
 
-_ENGINE = _Engine("exact", _procedures.build, _procedures.constant)
+_ENGINE: _Engine = _Engine("exact")
 procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant

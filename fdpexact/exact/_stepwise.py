@@ -1,106 +1,177 @@
 """Exact decisions and adjusted p-values. Rationals are used only where doubles leave doubt."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from flint import fmpq
 
-from fdpexact.core.numbers import Flags, Floats, Integers, to_fmpq, to_fraction
+from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.values import Values
-from fdpexact.exact._thresholds import Thresholds
+from fdpexact.exact._reals import adjusted_value, first_failure
+from fdpexact.exact._scale import Scale
+from fdpexact.exact._thresholds import Brackets, Scaled, Thresholds
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Rule
+from fdpexact.model.results import Exact, Rule
 from fdpexact.plumbing.progress import track
+from fdpexact.templates import Ratios
 
 
 @dataclass(frozen=True)
 class Stepwise(Rule):
+    """With `eligible`, only that many of the smallest p-values can be rejected."""
+
     problem: Problem
     alpha: Fraction
     thresholds: Thresholds
+    eligible: int | None = None
 
-    def critical_values(self) -> Values:
-        return Values(self.problem.n, self.thresholds.value, self.thresholds.floats)
+    skips_ones = True
+
+    def critical_values(self, count: int) -> Values[Exact]:
+        return self.thresholds.values(count)
+
+    def positions(self, count: int, length: int) -> Integers:
+        """Those of the smallest `count` of `length` p-values, among all n."""
+        return self.problem.ranks(length) - 1 if count == length else np.arange(count)
 
     def decide(self, pvalues: PValues) -> Flags:
-        """Rounding is monotone, so a p-value's float outside a rounded bracket settles it."""
+        """Rounding is monotone, so a p-value's double outside a bracket settles it."""
+        _, (largest,) = self.thresholds.brackets(np.array([self.problem.n - 1]))
+        order = pvalues.order(np.flatnonzero(pvalues.keys <= largest))[: self.eligible]
+        positions = self.positions(len(order), len(pvalues))
+        p, (low, high) = pvalues.keys[order], self.thresholds.brackets(positions)
 
-        def brackets(positions: Integers) -> list[Floats]:
-            with np.errstate(over="ignore"):
-                return [x.astype(pvalues.precision) for x in self.thresholds.brackets(positions)]
+        def passes(at: int, tried: int) -> bool:
+            if p[tried] < low[at] or p[tried] > high[at]:
+                return bool(p[tried] < low[at])
+            cutoff, strictly = pvalues.cutoff(int(order[tried]))
+            return self.thresholds.compare(int(positions[at]), cutoff) >= int(strictly)
 
-        def passes(position: int) -> bool:
-            cutoff, strictly = pvalues.cutoff(int(order[position]))
-            return self.thresholds.compare(position, cutoff) >= int(strictly)
-
-        _, (largest,) = brackets(np.array([self.problem.n - 1]))
-        order = pvalues.order(np.flatnonzero(pvalues.floats <= largest))
-        p, (low, high) = pvalues.floats[order], brackets(np.arange(len(order)))
         if self.problem.step == "down":
-            doubtful = map(int, np.flatnonzero(p >= low))
-            count = next((at for at in doubtful if p[at] > high[at] or not passes(at)), len(order))
+            doubtful = np.flatnonzero(p >= low)
+            stop = first_failure(len(doubtful), lambda i, j: passes(doubtful[i], doubtful[j]))
+            count = doubtful[stop] if stop < len(doubtful) else len(order)
         else:
-            doubtful = map(int, np.flatnonzero(p <= high)[::-1])
-            count = next((at + 1 for at in doubtful if p[at] < low[at] or passes(at)), 0)
+            hopeful = track(np.flatnonzero(p <= high)[::-1], "Deciding")
+            count = next((at + 1 for at in hopeful if passes(at, at)), 0)
         rejected = np.zeros(len(pvalues), dtype=bool)
         rejected[order[:count]] = True
         return rejected
 
-    def adjust(self, pvalues: PValues, rejected: Flags) -> Values | None:
-        unit = self.thresholds.unit
-        if unit is None:
+    def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Exact] | None:
+        if not self.thresholds.has_levels:
             return None
-        order = pvalues.order()
-
-        def exact(position: int) -> Fraction:
-            return pvalues.exact(int(order[position]))
-
-        def exceeds(position: int, other: int) -> bool:
-            return self.thresholds.exceeds(position, exact(position), other, exact(other))
-
-        # holders[index] is the position whose level is the running extreme at that p-value.
-        p = pvalues.floats[order]
-        brackets = self.thresholds.level_brackets(np.nextafter(p, 0), np.nextafter(p, 1))
-        low, high = (np.clip(x, 0, 1) for x in brackets)
-        holders, last = np.empty(len(p), dtype=np.int64), len(p) - 1
-        if self.problem.step == "down":
-            holders[order] = _running_records(low, high, exceeds)
-        else:
-            records = _running_records(
-                -high[::-1], -low[::-1], lambda i, j: exceeds(last - j, last - i)
-            )
-            holders[order] = last - records[::-1]
-
-        # A float that ties with its critical value can lie just above it, hence the cap at alpha.
-        def item(index: int) -> Fraction:
-            position = int(holders[index])
-            value = self.thresholds.level(position, exact(position))
-            cap = to_fmpq(self.alpha) if rejected[index] else fmpq(1)
-            return to_fraction(cap if value is None else min(unit.value * value, cap))
-
-        def nearest(position: int) -> float:
-            if low[position] == 1:  # Far above 1, a level could overflow a double.
-                return 1.0
-            return self.thresholds.nearest_level(position, exact(position))
-
-        def floats() -> Floats:
-            distinct, places = np.unique(holders, return_inverse=True)
-            values = np.array([nearest(at) for at in track(distinct.tolist(), "Adjusting")])
-            capped: Floats = np.minimum(values[places], np.where(rejected, float(self.alpha), 1))
-            return capped
-
-        return Values(len(p), item, floats)
+        adjusted = _Adjusted(self, pvalues, rejected)
+        return Values(len(pvalues), adjusted.item, adjusted.floats)
 
 
-def _running_records(low: Floats, high: Floats, exceeds: Callable[[int, int], bool]) -> Integers:
-    """At each position, where the largest value so far is. Values lie within their brackets."""
-    contenders = np.flatnonzero(high[1:] > np.maximum.accumulate(low)[:-1]) + 1
-    is_clear = low[contenders] > np.maximum.accumulate(high)[contenders - 1]
-    records, holder = np.zeros(len(low), dtype=np.int64), 0
-    for position, clear in zip(contenders.tolist(), is_clear.tolist(), strict=True):
-        if clear or exceeds(position, holder):
-            records[position] = holder = position
+def listed(problem: Problem, alpha: Fraction, values: Sequence[Fraction]) -> Rule:
+    """The rule with these n critical values, and no adjusted p-values."""
+    tops = np.array([value.numerator for value in values], dtype=object)
+    bottoms = np.array([value.denominator for value in values], dtype=object)
+    shape = partial(_looked_up, tops, bottoms)
+    return Stepwise(problem, alpha, Scaled(problem, shape, Scale.of(fmpq(1))))
+
+
+def _looked_up(tops: Integers, bottoms: Integers, i: Integers) -> Ratios:
+    return tops[i - 1], bottoms[i - 1]
+
+
+def value_brackets(pvalues: PValues, indices: Integers) -> Brackets:
+    """Doubles at or below, and at or above, the exact values of these p-values."""
+    p = pvalues.floats[indices]
+    return (p, p) if pvalues.source is None else (np.nextafter(p, 0), np.nextafter(p, 1))
+
+
+@dataclass(frozen=True)
+class _Adjusted:
+    """The running maximum or minimum of the levels, over the p-values in the order of the steps."""
+
+    rule: Stepwise
+    pvalues: PValues
+    rejected: Flags
+
+    @property
+    def _sign(self) -> int:
+        return 1 if self.rule.problem.step == "down" else -1
+
+    @cached_property
+    def _steps(self) -> tuple[Integers, Integers]:
+        """The index and the position of the p-value at each step."""
+        order = self.pvalues.order()[: self.rule.eligible]
+        return order[:: self._sign], self.rule.positions(len(order), len(self.pvalues))[
+            :: self._sign
+        ]
+
+    def _brackets(self) -> Brackets:
+        """Of the levels capped at 1; for step-up, of their negatives."""
+        indices, positions = self._steps
+        bounds = value_brackets(self.pvalues, indices)
+        low, high = self.rule.thresholds.level_brackets(positions, *bounds)
+        np.clip(low, 0, 1, out=low)
+        np.clip(high, 0, 1, out=high)
+        return (low, high) if self._sign == 1 else (np.negative(high, high), np.negative(low, low))
+
+    def _at(self, step: int) -> tuple[int, Fraction]:
+        indices, positions = self._steps
+        return int(positions[step]), self.pvalues.exact(int(indices[step]))
+
+    @cached_property
+    def _holders(self) -> Integers:
+        """For each p-value the step whose level is its adjusted value, or -1 if it has none."""
+        at = lru_cache(maxsize=2)(self._at)
+
+        def beats(step: int, holder: int) -> bool:
+            return self.rule.thresholds.compare_levels(*at(holder), *at(step)) == -self._sign
+
+        holders = np.full(len(self.pvalues), -1)
+        holders[self._steps[0]] = running_records(*self._brackets(), beats)
+        return holders
+
+    def item(self, index: int) -> Exact:
+        rule, step = self.rule, int(self._holders[index])
+        level = None if step < 0 else rule.thresholds.level(*self._at(step))
+        return adjusted_value(level, rule.alpha, self.rejected[index], rule.problem.precision)
+
+    def floats(self) -> Floats:
+        """Rounding is monotone, so the running extreme of the rounded levels is the rounded one."""
+        thresholds, (indices, positions) = self.rule.thresholds, self._steps
+        low, high = self._brackets()
+        steps = contenders(low, high)
+        levels = thresholds.nearest_levels(positions[steps], self.pvalues, indices[steps])
+        # Far above 1, a level could overflow a double.
+        levels[(low[steps] == 1) | (high[steps] == -1)] = 1
+        for at in track(np.flatnonzero(np.isnan(levels)).tolist(), "Adjusting"):
+            levels[at] = thresholds.nearest_level(*self._at(steps[at]))
+            if levels[at] == 1 and self._sign == 1:
+                levels[at:] = 1
+                break
+        (np.maximum if self._sign == 1 else np.minimum).accumulate(levels, out=levels)
+        adjusted = np.ones(len(self.pvalues))
+        adjusted[indices] = np.repeat(np.minimum(levels, 1), np.diff(steps, append=len(indices)))
+        return adjusted
+
+
+def contenders(low: Floats, high: Floats) -> Integers:
+    """The places whose value is not proved to be at most an earlier one."""
+    is_open = np.ones(len(low), dtype=bool)
+    np.greater(high[1:], np.maximum.accumulate(low)[:-1], out=is_open[1:])
+    return np.flatnonzero(is_open)
+
+
+def running_records(low: Floats, high: Floats, beats: Callable[[int, int], bool]) -> Integers:
+    """At each place, where the largest value so far is. Values lie within their brackets."""
+    places = contenders(low, high)[1:]
+    is_clear = low[places] > np.maximum.accumulate(high)[places - 1]
+    records = np.zeros(len(low), dtype=np.int64)
+    records[places[is_clear]] = places[is_clear]
+    last_clear, holder = np.maximum.accumulate(records), 0
+    for place in track(places[~is_clear].tolist(), "Comparing levels"):
+        holder = max(holder, int(last_clear[place]))
+        if beats(place, holder):
+            records[place] = holder = place
     return np.maximum.accumulate(records)

@@ -3,40 +3,49 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import partial
 
 import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fmpq, to_fraction
+from fdpexact.core.values import Values
+from fdpexact.exact._reals import Real
 from fdpexact.exact._scale import Scale
 from fdpexact.model.problem import Problem
-from fdpexact.templates import Ratios, quotients, scaled_quotients
+from fdpexact.model.pvalues import PValues
+from fdpexact.model.results import Exact
+from fdpexact.plumbing.progress import track
+from fdpexact.templates import Ratios, Template, quotients
 
 Brackets = tuple[Floats, Floats]
+Shape = Callable[[Integers], Ratios]
 
 # The floats below add at most six roundings to the 48 of a scale's estimate.
 _SLACK = 128 * UNIT_ROUNDOFF
 # What underflow can cost: 2^-1074 in alpha, times a value that is at most 1e220 times alpha.
 _TINY = 1e-100
+_BLOCK = 4096
 
 
 class Thresholds(ABC):
     """Nondecreasing critical values. Positions count from 0.
 
-    Where adjusted p-values have a closed form, the smallest alpha whose value at a position
-    reaches p is `unit` times `level(position, p)`.
+    The level of p at a position is the smallest alpha whose value there reaches p. Adjusted
+    p-values exist where that has a closed form, which `has_levels` says.
     """
 
-    unit: Scale | None
+    has_levels = True
 
     @abstractmethod
-    def value(self, position: int) -> Any: ...
+    def value(self, position: int) -> Exact: ...
 
     @abstractmethod
-    def floats(self) -> Floats:
-        """The nearest double of every value."""
+    def floats(self, count: int) -> Floats:
+        """The nearest doubles of the first values."""
+
+    def values(self, count: int) -> Values[Exact]:
+        return Values(count, self.value, partial(self.floats, count))
 
     @abstractmethod
     def brackets(self, positions: Integers) -> Brackets:
@@ -47,88 +56,149 @@ class Thresholds(ABC):
         """The sign of the value minus x."""
 
     @abstractmethod
-    def level(self, position: int, p: Fraction) -> fmpq | None:
+    def level(self, position: int, p: Fraction) -> Real | None:
         """None stands for infinity."""
 
     @abstractmethod
-    def level_brackets(self, low: Floats, high: Floats) -> Brackets:
-        """Bounds on unit * level at every position, given bounds on its p-value."""
+    def level_brackets(self, positions: Integers, low: Floats, high: Floats) -> Brackets:
+        """Bounds on the levels, given bounds on the p-values.
 
-    def exceeds(self, position: int, p: Fraction, other: int, q: Fraction) -> bool:
-        """Whether the level of p at `position` is above that of q at `other`."""
+        They only rank the levels, so they may bound any increasing function that keeps 0 and 1.
+        """
+
+    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
         mine, theirs = self.level(position, p), self.level(other, q)
-        return theirs is not None and (mine is None or mine > theirs)
+        if mine is None or theirs is None:
+            return (mine is None) - (theirs is None)
+        return mine.compare(theirs)
 
     def nearest_level(self, position: int, p: Fraction) -> float:
-        """The nearest double of unit * level, capped at 1."""
-        assert self.unit is not None
+        """The nearest double of the level, capped at 1."""
         level = self.level(position, p)
-        return 1.0 if level is None else min(self.unit.nearest(int(level.p), int(level.q)), 1.0)
+        return 1.0 if level is None else level.nearest()
+
+    def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
+        """`nearest_level` of the p-values at `indices`, wherever doubles can tell it, else NaN."""
+        return np.full(len(positions), np.nan)
 
 
 class Scaled(Thresholds):
     """scale * shape(max(i, k)). With `unit` = alpha / scale, they are proportional to alpha."""
 
     def __init__(
-        self,
-        problem: Problem,
-        shape: Callable[[Integers], Ratios],
-        scale: Scale,
-        unit: Scale | None = None,
+        self, problem: Problem, shape: Shape, scale: Scale, unit: Scale | None = None
     ) -> None:
-        self._n, self._k, self._shape = problem.n, problem.k, shape
-        self._scale, self.unit = scale, unit
+        self._problem, self._shape, self._scale, self._unit = problem, shape, scale, unit
+        self.has_levels = unit is not None
+        self._blocks: dict[int, Ratios] = {}
 
     def _ratios(self, positions: Integers) -> Ratios:
-        return self._shape(np.maximum(positions + 1, self._k))
-
-    @cached_property
-    def _all(self) -> Ratios:
-        return self._ratios(np.arange(self._n))
+        return self._shape(np.maximum(positions + 1, self._problem.k))
 
     def _ratio(self, position: int) -> fmpq:
-        return fmpq(int(self._all[0][position]), int(self._all[1][position]))
+        block, place = divmod(position, _BLOCK)
+        if block not in self._blocks:
+            stop = min((block + 1) * _BLOCK, self._problem.n)
+            self._blocks[block] = self._ratios(np.arange(block * _BLOCK, stop))
+        top, bottom = self._blocks[block]
+        return fmpq(int(top[place]), int(bottom[place]))
 
-    def value(self, position: int) -> Fraction:
-        return to_fraction(self._scale.value * self._ratio(position))
+    def value(self, position: int) -> Exact:
+        return self._scale.times(self._ratio(position)).number(self._problem.precision)
 
-    def floats(self) -> Floats:
-        values = scaled_quotients(self._all, to_fraction(self._scale.value))
-        if values is None:
-            return np.array(list(map(self._scale.nearest, *(x.tolist() for x in self._all))))
+    def floats(self, count: int) -> Floats:
+        top, bottom = self._ratios(np.arange(count))
+        values = self._scale.nearest_products(np.ones(count), np.zeros(count), (top, bottom))
+        for at in track(np.flatnonzero(np.isnan(values)).tolist(), "Rounding"):
+            values[at] = self._scale.nearest(int(top[at]), int(bottom[at]))
         return values
+
+    def values(self, count: int) -> Values[Exact]:
+        return ScaledValues(self, count)
+
+    def ratios(self, count: int) -> tuple[Fraction, Integers, Integers] | None:
+        top, bottom = self._ratios(np.arange(count))
+        scale = self._scale.times(fmpq(1)).rational()
+        if scale is None or object in (top.dtype, bottom.dtype):
+            return None
+        return to_fraction(scale), top, bottom
 
     def brackets(self, positions: Integers) -> Brackets:
         estimates = self._scale.estimate * quotients(self._ratios(positions))
         return estimates * (1 - _SLACK) - _TINY, estimates * (1 + _SLACK) + _TINY
 
     def compare(self, position: int, x: Fraction) -> int:
-        value, other = self._scale.value * self._ratio(position), to_fmpq(x)
-        return (value > other) - (value < other)
+        return self._scale.times(self._ratio(position)).compare(Real.of(x))
 
-    def level(self, position: int, p: Fraction) -> fmpq | None:
+    def _over_unit(self, position: int, p: Fraction) -> fmpq | None:
         ratio = self._ratio(position)
         return to_fmpq(p) / ratio if ratio else None if p else fmpq(0)
 
-    def level_brackets(self, low: Floats, high: Floats) -> Brackets:
-        assert self.unit is not None
+    def level(self, position: int, p: Fraction) -> Real | None:
+        assert self._unit is not None
+        factor = self._over_unit(position, p)
+        return None if factor is None else self._unit.times(factor)
+
+    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
+        """The unit is common to both, and can be long."""
+        mine, theirs = self._over_unit(position, p), self._over_unit(other, q)
+        if mine is None or theirs is None:
+            return (mine is None) - (theirs is None)
+        return Real.of(mine).compare(Real.of(theirs))
+
+    def nearest_level(self, position: int, p: Fraction) -> float:
+        assert self._unit is not None
+        factor = self._over_unit(position, p)
+        return 1.0 if factor is None else min(self._unit.nearest(int(factor.p), int(factor.q)), 1)
+
+    def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
+        assert self._unit is not None
+        top, bottom = self._ratios(positions)
+        p, residuals = pvalues.floats[indices], pvalues.residuals(indices)
+        return self._unit.nearest_products(p, residuals, (bottom, top))
+
+    def level_brackets(self, positions: Integers, low: Floats, high: Floats) -> Brackets:
+        assert self._unit is not None
         with np.errstate(divide="ignore", invalid="ignore"):
-            factors = self.unit.estimate / quotients(self._all)
-            return _widened(np.where(low > 0, low * factors, 0), high * factors)
+            factors = self._unit.estimate / quotients(self._ratios(positions))
+            lower, upper = low * factors, high * factors
+        # 0 times infinity: a p-value of 0 meets a critical value of 0 at every level.
+        lower[low == 0], upper[high == 0] = 0, 0
+        return widened(lower, upper)
+
+
+class ScaledValues(Values[Exact]):
+    """Critical values that can also be written out many at once."""
+
+    def __init__(self, thresholds: Scaled, count: int) -> None:
+        super().__init__(count, thresholds.value, partial(thresholds.floats, count))
+        self._thresholds = thresholds
+
+    def ratios(self) -> tuple[Fraction, Integers, Integers] | None:
+        """A scale and 64-bit integers with item i = scale * tops[i] / bottoms[i], if any."""
+        return self._thresholds.ratios(len(self))
 
 
 class GavrilovBenjaminiSarkar(Scaled):
     """Not proportional to alpha, but still solvable for it: alpha = p (n + 1 - i) / (i (1 - p))."""
 
-    def level(self, position: int, p: Fraction) -> fmpq | None:
-        return to_fmpq(p / (1 - p)) * (self._n - position) / (position + 1) if p < 1 else None
+    def _over_unit(self, position: int, p: Fraction) -> fmpq | None:
+        x = to_fmpq(p)
+        return x / (1 - x) * (self._problem.n - position) / (position + 1) if p < 1 else None
 
-    def level_brackets(self, low: Floats, high: Floats) -> Brackets:
-        i = np.arange(1, self._n + 1)
-        with np.errstate(divide="ignore", under="ignore"):
-            lower, upper = (p / (1 - p) * (i[::-1] / i) for p in (low, high))
-        return _widened(lower, upper)
+    def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
+        return np.full(len(positions), np.nan)
+
+    def level_brackets(self, positions: Integers, low: Floats, high: Floats) -> Brackets:
+        factors = (self._problem.n - positions) / (positions + 1)
+        with np.errstate(divide="ignore"):
+            return widened(low / (1 - low) * factors, high / (1 - high) * factors)
 
 
-def _widened(lower: Floats, upper: Floats) -> Brackets:
-    return lower * (1 - _SLACK) - 1e-310, upper * (1 + _SLACK) + 1e-310
+def template_shape(template: Template, problem: Problem, beta: Fraction) -> Shape:
+    return partial(template.ratios, n=problem.n, gamma=problem.gamma, beta=beta)
+
+
+def widened(lower: Floats, upper: Floats, slack: float = _SLACK) -> Brackets:
+    """Room for a relative error of nearly `slack`, and for underflow."""
+    return lower * (1 - slack) - 1e-305, upper * (1 + slack) + 1e-305

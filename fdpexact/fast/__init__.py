@@ -10,9 +10,9 @@ np.True_
 """
 
 from fdpexact._engine import Engine as _Engine
-from fdpexact.fast import _procedures
+from fdpexact.core.numbers import Floats as _Floats
 
 __all__ = ["constant", "procedure", "reject"]
 
-_ENGINE = _Engine("fast", _procedures.build, _procedures.constant)
+_ENGINE = _Engine[_Floats, _Floats, float, float]("fast", in_floats=True)
 procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant

@@ -79,7 +79,10 @@ def _up_terms(problem: Problem, beta: Fraction, null_counts: Sequence[int]) -> l
         r, index = layout.up_indices(n0)
         row[index] = _weights_by_parts(r.astype(float))
     joint = problem.law.float_grid(a, a)
-    onward, diagonal = weights @ np.tril(joint), joint.diagonal()
+    lower, diagonal = np.tril(joint), joint.diagonal()
+    # In slices, as nothing can interrupt a matrix product.
+    slices = np.array_split(weights, 1 + weights.size * problem.n // 2**31)
+    onward = np.concatenate([rows @ lower for rows in track(slices, "Terms")])
     values = []
     for w, b, n0 in zip(weights, onward, null_counts, strict=True):
         r, index = layout.up_indices(n0)

@@ -1,109 +1,162 @@
 """The table of methods: what each one controls, assumes and takes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
 
-from fdpexact.core.step import Step
+from fdpexact.model.row import Method
+
+__all__ = ["ALIASES", "METHODS", "Method"]
 
 _POSITIVE = "uniform null p-values, positively dependent among themselves (Assumption 2(b))"
 _POSITIVE_ON_ALL = "uniform null p-values, and positive dependence of all p-values on each null"
 _ANY = "uniform null p-values, under any dependence"
+_INDEPENDENT = "independent p-values, the nulls uniform"
+_INDEPENDENT_NULLS = "independent uniform null p-values, independent of the others"
 _PAIRS = "; every pair of nulls has the given law"
 
 
-@dataclass(frozen=True)
-class Method:
-    """One row of the table.
-
-    `calibration` is "closed" (a formula), "rescaled" (the template times alpha / C),
-    "solved" (the template at a level beta found by search) or "quantile".
-    """
-
-    name: str
-    theorems: Mapping[Step, str]
-    assumes: str
-    controls: str = "gamma-kFDP"
-    calibration: str = "closed"
-    uses_gamma: bool = False
-    uses_k: bool = False
-    uses_template: bool = False
-    smallest_k: int = 1
-    assumes_by_step: Mapping[Step, str] = field(default_factory=dict)
-
-    def assumptions(self, step: Step) -> str:
-        return self.assumes_by_step.get(step, self.assumes)
-
-    @property
-    def uses_pairs(self) -> bool:
-        return self.calibration == "solved"
-
-    @property
-    def has_constant(self) -> bool:
-        return self.calibration in ("rescaled", "solved")
+def _sizes(exact: int, fast: int, reference: int) -> dict[str, int]:
+    return {"exact": exact, "fast": fast, "reference": reference}
 
 
-def _from_paper(name: str, down: str, up: str, assumes: str, **rest: object) -> Method:
-    theorems: dict[Step, str] = {"down": down, "up": up}
-    return Method(name, theorems, assumes, uses_gamma=True, uses_k=True, **rest)  # type: ignore[arg-type]
+_FORMULA = _sizes(20_000_000, 20_000_000, 100_000)
+_RESCALED = _sizes(2_000_000, 20_000_000, 500)
+_QUANTILE = _sizes(20_000, 20_000_000, 500)
+_SOLVED = _sizes(5_000, 5_000, 60)
+_NO_PAIRS = "Use the method 'arbitrary' or 'positive', which need no pair law"
 
+_PAPER = (
+    Method(
+        "lehmann-romano",
+        "fixed",
+        {"down": "3.1", "up": "3.1"},
+        "gamma-kFDP",
+        _POSITIVE,
+        _FORMULA,
+        takes=("gamma", "k"),
+    ),
+    Method(
+        "positive",
+        "rescaled",
+        {"down": "3.2", "up": "3.3"},
+        "gamma-kFDP",
+        _POSITIVE,
+        _RESCALED,
+        takes=("gamma", "k", "template"),
+    ),
+    Method(
+        "positive-pairwise",
+        "solved",
+        {"down": "3.4", "up": "3.4"},
+        "gamma-kFDP",
+        _POSITIVE + _PAIRS,
+        _SOLVED,
+        takes=("gamma", "k", "pairs", "as_published"),
+        instead=_NO_PAIRS,
+        smallest_k=2,
+        has_adjusted=False,
+    ),
+    Method(
+        "arbitrary",
+        "rescaled",
+        {"down": "3.5", "up": "3.6"},
+        "gamma-kFDP",
+        _ANY,
+        _RESCALED,
+        takes=("gamma", "k", "template"),
+    ),
+    Method(
+        "arbitrary-pairwise",
+        "solved",
+        {"down": "3.7", "up": "3.8"},
+        "gamma-kFDP",
+        _ANY + _PAIRS,
+        _SOLVED,
+        takes=("gamma", "k", "template", "pairs"),
+        instead=_NO_PAIRS,
+        has_adjusted=False,
+    ),
+)
 
-METHODS = {
-    method.name: method
-    for method in (
-        _from_paper("lehmann-romano", "3.1", "3.1", _POSITIVE),
-        _from_paper(
-            "positive",
-            "3.2",
-            "3.3",
-            _POSITIVE,
-            calibration="rescaled",
-            uses_template=True,
-            assumes_by_step={"down": _POSITIVE_ON_ALL + " (Assumption 2(a))"},
-        ),
-        _from_paper(
-            "positive-pairwise",
-            "3.4",
-            "3.4",
-            _POSITIVE + _PAIRS,
-            calibration="solved",
-            smallest_k=2,
-        ),
-        _from_paper("arbitrary", "3.5", "3.6", _ANY, calibration="rescaled", uses_template=True),
-        _from_paper(
-            "arbitrary-pairwise",
-            "3.7",
-            "3.8",
-            _ANY + _PAIRS,
-            calibration="solved",
-            uses_template=True,
-        ),
-        Method("bonferroni", {"down": "Bonferroni", "up": "Bonferroni"}, _ANY, "FWER"),
-        Method("holm", {"down": "Holm (1979)"}, _ANY, "FWER"),
-        Method("hochberg", {"up": "Hochberg (1988)"}, _POSITIVE, "FWER"),
-        Method(
-            "benjamini-hochberg", {"up": "Benjamini and Hochberg (1995)"}, _POSITIVE_ON_ALL, "FDR"
-        ),
-        Method("benjamini-yekutieli", {"up": "Benjamini and Yekutieli (2001)"}, _ANY, "FDR"),
-        Method(
-            "gavrilov-benjamini-sarkar",
-            {"down": "Gavrilov, Benjamini and Sarkar (2009)"},
-            "independent p-values, the nulls uniform",
-            "FDR",
-        ),
-        Method(
-            "lehmann-romano-kfwer",
-            {"down": "Lehmann and Romano (2005)"},
-            _ANY,
-            "k-FWER",
-            uses_k=True,
-        ),
-        Method(
-            "guo-romano",
-            {"down": "Guo and Romano (2007)"},
-            "independent uniform null p-values, independent of the others",
-            "gamma-FDP",
-            calibration="quantile",
-            uses_gamma=True,
-        ),
-    )
-}
+_OTHERS = (
+    Method(
+        "bonferroni",
+        "fixed",
+        {"down": "Bonferroni", "up": "Bonferroni"},
+        "FWER",
+        _ANY,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "holm",
+        "fixed",
+        {"down": "Holm (1979)"},
+        "FWER",
+        _ANY,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "hochberg",
+        "fixed",
+        {"up": "Hochberg (1988)"},
+        "FWER",
+        _POSITIVE,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "benjamini-hochberg",
+        "fixed",
+        {"up": "Benjamini and Hochberg (1995)"},
+        "FDR",
+        _POSITIVE_ON_ALL,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "benjamini-yekutieli",
+        "fixed",
+        {"up": "Benjamini and Yekutieli (2001)"},
+        "FDR",
+        _ANY,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "gavrilov-benjamini-sarkar",
+        "fixed",
+        {"down": "Gavrilov, Benjamini and Sarkar (2009)"},
+        "FDR",
+        _INDEPENDENT,
+        _FORMULA,
+        ignores_gamma=True,
+    ),
+    Method(
+        "lehmann-romano-kfwer",
+        "fixed",
+        {"down": "Lehmann and Romano (2005)"},
+        "k-FWER",
+        _ANY,
+        _FORMULA,
+        takes=("k",),
+        ignores_gamma=True,
+    ),
+    Method(
+        "guo-romano",
+        "fixed",
+        {"down": "Guo and Romano (2007)"},
+        "gamma-kFDP",
+        _INDEPENDENT_NULLS,
+        _QUANTILE,
+        takes=("gamma",),
+        is_rational=False,
+    ),
+)
+
+_SHARP_ROWS = "fdpexact.model.sharp_methods"
+_SHARP = import_module(_SHARP_ROWS).ROWS if find_spec(_SHARP_ROWS) else ()
+
+METHODS: dict[str, Method] = {method.name: method for method in (*_PAPER, *_SHARP, *_OTHERS)}
+ALIASES = {alias: method.name for method in METHODS.values() for alias in method.aliases}

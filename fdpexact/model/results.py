@@ -1,31 +1,58 @@
 """What the engines return: a procedure, and its decision on some p-values."""
 
+import json
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from fdpexact.core.errors import InputError
+from fdpexact.core.arguments import read_integer
+from fdpexact.core.enclosure import Enclosure
+from fdpexact.core.errors import InputError, LimitError
 from fdpexact.core.numbers import Flags, Floats, Integers
-from fdpexact.core.values import Values
+from fdpexact.core.precision import quiet_underflow
+from fdpexact.core.values import AdjustedValues, Values, keep_sides
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues, read_pvalues
 
+Exact: TypeAlias = Fraction | Enclosure
+
+# An engine's critical values, adjusted p-values, constant and beta. A bare `Procedure` or
+# `Decision` is the exact engine's. Python has defaults for these from 3.13 on.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    V = typing_extensions.TypeVar("V", default=Values[Exact])
+    A = typing_extensions.TypeVar("A", default=Values[Exact | None])
+    C = typing_extensions.TypeVar("C", default=Exact)
+    B = typing_extensions.TypeVar("B", default=Fraction)
+else:
+    V, A, C, B = map(TypeVar, "VACB")
+
 
 class Rule(ABC):
-    """An engine's side of a procedure. Its methods take exactly n p-values."""
+    """An engine's side of a procedure.
 
-    @abstractmethod
-    def critical_values(self) -> Values | Floats: ...
+    It is given n p-values. If it `skips_ones` it can be given fewer, and then the last is a 1
+    that stands for all the rest: see `Problem.ranks`.
+    """
+
+    skips_ones = False
+
+    def critical_values(self, count: int) -> Values[Any] | Floats | None:
+        """The first `count`, if the procedure has any before it sees the p-values."""
+        return None
 
     @abstractmethod
     def decide(self, pvalues: PValues) -> Flags: ...
 
     @abstractmethod
-    def adjust(self, pvalues: PValues, rejected: Flags) -> Values | Floats | None: ...
+    def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Any] | Floats | None: ...
 
 
 class _Result:
@@ -48,7 +75,7 @@ class _Result:
         self.k: int = problem.k
 
 
-class Procedure(_Result):
+class Procedure(_Result, Generic[V, A, C, B]):
     """A stepwise procedure for n hypotheses.
 
     Attributes
@@ -60,6 +87,8 @@ class Procedure(_Result):
         The theorem's C: at level `beta` where that was solved for, and otherwise at `alpha`.
     beta : Fraction, float or None
         The level of the template, for the pairwise theorems.
+    certificate : dict or None
+        For the sharp methods, a proof of the error rate. `save` writes it.
     theorem, assumes, controls : str
         The source (such as ``"3.6"``), its assumptions and its error rate.
     method, step, n, gamma, alpha, k
@@ -78,33 +107,81 @@ class Procedure(_Result):
         problem: Problem,
         alpha: Fraction,
         rule: Rule,
-        constant: Callable[[], Any] = lambda: None,
-        beta: Any = None,
+        constant: Callable[[], C] | None = None,
+        beta: B | None = None,
+        certificate: Callable[[], dict[str, Any]] | None = None,
     ) -> None:
         super().__init__(problem, alpha)
-        self._rule, self._constant = rule, constant
-        self.beta: Any = beta
+        self._rule, self._constant, self._certificate = rule, constant, certificate
+        self.beta: B | None = beta
+        if problem.has_users_function:
+            self._settle()
 
     @cached_property
-    def critical_values(self) -> Any:
-        return self._rule.critical_values()
+    def critical_values(self) -> V:
+        limit = self._problem.method.largest_n("fast")
+        if self._problem.method.top_hits and self.n > limit:
+            raise LimitError(
+                f"n = {self.n} is above the limit of {limit:,} for a list of critical values. "
+                "Ask for first_values(count)."
+            )
+        values = self.first_values(self.n)
+        if values is None:
+            raise InputError(
+                f"{self.method!r} has no critical values with these arguments: what it compares "
+                "a p-value with depends on the data. Give it p-values, with reject."
+            )
+        return values
+
+    @quiet_underflow
+    def first_values(self, count: int) -> V | None:
+        """The first `count` critical values, or None if the procedure has none.
+
+        >>> import fdpexact
+        >>> fdpexact.procedure("holm", n=1000).first_values(2)[1]
+        Fraction(1, 19980)
+        """
+        return cast("V | None", self._rule.critical_values(read_integer(count, "count", 0, self.n)))
 
     @cached_property
-    def constant(self) -> Any:
-        return self._constant()
+    @quiet_underflow
+    def constant(self) -> C | None:
+        return None if self._constant is None else self._constant()
 
-    def reject(self, pvalues: Any, *, nan_policy: str = "raise") -> "Decision":
+    @cached_property
+    @quiet_underflow
+    def certificate(self) -> dict[str, Any] | None:
+        return None if self._certificate is None else self._certificate()
+
+    def _settle(self) -> None:
+        """Work out all that needs a user's function, so that the function can be let go."""
+        np.asarray(self.first_values(1), dtype=float)
+        self._constant, self._certificate = _kept(self._constant), _kept(self._certificate)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the `certificate` as JSON, for `check_certificate`."""
+        from fdpexact.plumbing.outputs import plan_output
+
+        output = plan_output(path, ("json",))
+        if self.certificate is None:
+            raise InputError(
+                f"{self.method!r} rests on a theorem, and has no certificate. The sharp methods "
+                "have one, and worst_case makes one for any critical values."
+            )
+        output.write_text(json.dumps(self.certificate, indent=1) + "\n")
+
+    def reject(self, pvalues: Any, *, nan_policy: str = "raise") -> "Decision[V, A, C, B]":
         """Apply the procedure. If there are fewer than n p-values, the rest are taken as 1."""
         given = read_pvalues(pvalues, nan_policy)
         if len(given) > self.n:
             raise InputError(f"n = {self.n} must be at least the {len(given)} p-values given.")
-        return Decision(self._problem, self.alpha, given, self)
+        return Decision(self._problem, self.alpha, given, self._rule, self)
 
     def __repr__(self) -> str:
         return f"<Procedure {self.method} {self.step} ({self.theorem}), n={self.n}>"
 
 
-class Decision(_Result):
+class Decision(_Result, Generic[V, A, C, B]):
     """Which hypotheses a procedure rejects. Every sequence is in input order.
 
     Attributes
@@ -131,53 +208,100 @@ class Decision(_Result):
     (3, Fraction(3, 100), array([3, 1, 2]))
     """
 
+    @quiet_underflow
     def __init__(
-        self, problem: Problem, alpha: Fraction, given: PValues, procedure: Procedure | None
+        self,
+        problem: Problem,
+        alpha: Fraction,
+        given: PValues,
+        rule: Rule,
+        procedure: Procedure[V, A, C, B] | None = None,
     ) -> None:
         super().__init__(problem, alpha)
         self.procedure = procedure
-        self._given, self._padded = given, given.padded(self.n)
-        self._flags = procedure._rule.decide(self._padded) if procedure else np.zeros(0, bool)
-        self.rejected: Flags = self._in_place(self._flags, False).copy()
+        self._rule, self._given = rule, given
+        self._padded = given.padded(min(self.n, len(given) + 1) if rule.skips_ones else self.n)
+        self._flags = rule.decide(self._padded)
+        self.rejected: Flags = _in_place(self._flags, given.present, False).copy()
         self.count: int = int(np.count_nonzero(self.rejected))
 
     @cached_property
-    def adjusted(self) -> Any:
+    @quiet_underflow
+    def adjusted(self) -> A | None:
         present = self._given.present
-        if self.procedure is None:
-            return Values(len(present), lambda _: None)
-        values = self.procedure._rule.adjust(self._padded, self._flags)
-        if not isinstance(values, Values):
-            return None if values is None else self._in_place(values, np.nan)
-        places = np.cumsum(present) - 1
-        return Values(
-            len(present),
-            lambda index: values[places[index]] if present[index] else None,
-            lambda: self._in_place(values.to_floats(), np.nan),
-        )
+        values = self._rule.adjust(self._padded, self._flags)
+        rejected = _in_place(self._flags, present, False)
+        if isinstance(values, Values):
+            placed = _Placed(values, present)
+            in_order = Values(len(present), placed.item, placed.floats)
+            return cast(A, AdjustedValues(in_order, self.alpha, rejected))
+        if values is None:
+            return None
+        return cast(A, keep_sides(_in_place(values, present, np.nan), self.alpha, rejected))
 
     @cached_property
+    @quiet_underflow
     def ranks(self) -> Integers:
         ranks = np.empty(len(self._given), dtype=np.int64)
         ranks[self._given.order()] = np.arange(1, len(ranks) + 1)
-        placed: Integers = self._in_place(ranks, 0)
-        return placed
-
-    def _in_place(self, values: Any, missing: object) -> Any:
-        """Drop the padding, and put the missing p-values back."""
-        values, present = values[: len(self._given)], self._given.present
-        if len(values) == len(present):
-            return values
-        placed = np.full(len(present), missing, dtype=values.dtype)
-        placed[present] = values
+        placed: Integers = _in_place(ranks, self._given.present, 0)
         return placed
 
     def __repr__(self) -> str:
         return f"<Decision {self.method} {self.step}: {self.count} of {self.n} rejected>"
 
 
-def zero_constant(problem: Problem) -> InputError:
-    return InputError(
-        f"The constant of Theorem {problem.theorem} is 0 for this template and these arguments, "
-        "so nothing can be divided by it. Use a template with fewer zeros, or another method."
-    )
+@dataclass(frozen=True)
+class NoHypotheses(Rule):
+    """The rule for n = 0. `nothing` is an empty sequence of the engine's kind."""
+
+    nothing: Values[Any] | Floats
+
+    def decide(self, pvalues: PValues) -> Flags:
+        return np.zeros(0, dtype=bool)
+
+    def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Any] | Floats:
+        return self.nothing
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """The values of the p-values that are present, at their places in the input."""
+
+    values: Values[Any]
+    present: Flags
+
+    @cached_property
+    def _places(self) -> Integers:
+        return np.cumsum(self.present) - 1
+
+    def item(self, index: int) -> Any:
+        return self.values[self._places[index]] if self.present[index] else None
+
+    def floats(self) -> Floats:
+        placed: Floats = _in_place(self.values.to_floats(), self.present, np.nan)
+        return placed
+
+
+def _kept(compute: Callable[[], Any] | None) -> Callable[[], Any] | None:
+    """A call that gives what `compute` gives at present, be that a value or a refusal."""
+    try:
+        return compute and partial(_replay, compute())
+    except InputError as error:
+        return partial(_replay, type(error)(*error.args))
+
+
+def _replay(outcome: Any) -> Any:
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
+
+
+def _in_place(values: Any, present: Flags, missing: object) -> Any:
+    """Drop the padding, and put the missing p-values back."""
+    values = values[: np.count_nonzero(present)]
+    if len(values) == len(present):
+        return values
+    placed = np.full(len(present), missing, dtype=values.dtype)
+    placed[present] = values
+    return placed

@@ -11,11 +11,14 @@ Examples
 3191*beta/1512
 """
 
+from typing import Any as _Any
+
 from fdpexact._engine import Engine as _Engine
-from fdpexact.reference import _procedures
+from fdpexact.core.values import Values as _Values
 from fdpexact.reference._indices import M, m, m_bar, m_star, m_tilde
 
 __all__ = ["M", "constant", "m", "m_bar", "m_star", "m_tilde", "procedure", "reject"]
 
-_ENGINE = _Engine("reference", _procedures.build, _procedures.constant)
+# Its numbers are Fractions, mpmath's or SymPy's, and the last two have no types.
+_ENGINE = _Engine[_Values[_Any], _Values[_Any], _Any, _Any]("reference", takes_symbols=True)
 procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from fdpexact.core import limits
 from fdpexact.core.precision import mpmath_digits
 from fdpexact.model.problem import Problem
 
@@ -27,16 +27,20 @@ class Arithmetic:
 RATIONAL = Arithmetic()
 
 
+def to_mpf(value: Fraction | int) -> Any:
+    import mpmath
+
+    return mpmath.mpf(value.numerator) / value.denominator
+
+
 def numeric(problem: Problem) -> Arithmetic:
     """mpmath where digits were asked for or the law needs it, and otherwise Fractions."""
     if problem.digits is None and (problem.pairs is None or problem.pairs.is_rational):
         return RATIONAL
-    import mpmath
-
-    digits = problem.digits or limits.DEFAULT_DIGITS
+    digits = problem.precision
     return Arithmetic(
-        number=lambda value: mpmath.mpf(value.numerator) / value.denominator,
-        context=lambda: mpmath_digits(digits + _GUARD_DIGITS),
+        number=to_mpf,
+        context=partial(mpmath_digits, digits + _GUARD_DIGITS),
         tie=Fraction(1, 10 ** (digits + _GUARD_DIGITS - 5)),
     )
 

@@ -15,6 +15,7 @@ from support import (
     fewer,
     gammas,
     levels,
+    nearest_on_its_side,
     problems,
     stepwise_count,
 )
@@ -127,7 +128,7 @@ def test_decisions(method, step, data, alpha, as_floats):
     if decision.adjusted is not None:
         assert shuffled.adjusted == [decision.adjusted[i] for i in order]
         assert [value <= alpha for value in decision.adjusted] == decision.rejected.tolist()
-        assert decision.adjusted.to_floats().tolist() == list(map(float, decision.adjusted))
+        assert decision.adjusted.to_floats().tolist() == nearest_on_its_side(decision)
         assert (quick.adjusted <= float(alpha)).tolist() == quick.rejected.tolist()
         nearest = decision.adjusted.to_floats()
         np.testing.assert_allclose(quick.adjusted, nearest, rtol=1e-12, atol=1e-300)

@@ -1,0 +1,118 @@
+"""A nonnegative number that is known through balls, and as a rational only where that is short."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+from flint import arb, fmpq
+
+from fdpexact.core.enclosure import Enclosure, enclose
+from fdpexact.core.errors import UnprovedError
+from fdpexact.core.numbers import to_fmpq, to_fraction
+from fdpexact.core.precision import ball_bits
+
+# About ten million digits. A longer rational is not worked out.
+LONGEST_BITS = 2**25
+_QUICK_BITS, _PATIENT_BITS = (96, 384), (2**11, 2**13, 2**15, 2**17)
+
+
+@dataclass(frozen=True)
+class Real:
+    """`ball` works at the current precision. `rational` gives None where it has no answer.
+
+    `rest` is the ball of 1 minus the number, for numbers that crowd just below 1.
+    """
+
+    ball: Callable[[], arb]
+    rational: Callable[[], fmpq | None]
+    rest: Callable[[], arb] | None = None
+    known: fmpq | None = None
+
+    @classmethod
+    def of(cls, value: fmpq | Fraction) -> Self:
+        exact = value if isinstance(value, fmpq) else to_fmpq(value)
+        return cls(lambda: arb(exact), lambda: exact, lambda: arb(1 - exact), exact)
+
+    def compare(self, other: "Real") -> int:
+        """The sign of this number minus the other."""
+        is_known = self.known is not None and other.known is not None
+        if not is_known and (sign := self._ball_sign(other, _QUICK_BITS)):
+            return sign
+        if (mine := self.rational()) is not None and (theirs := other.rational()) is not None:
+            return 0 if mine == theirs else 1 if mine > theirs else -1
+        if sign := self._ball_sign(other, _PATIENT_BITS):
+            return sign
+        raise UnprovedError(
+            "Two numbers that must be compared agree to 39,000 digits, and are not known to be "
+            "equal. Change alpha or the p-value in its last digit, or use the fast engine."
+        )
+
+    def _ball_sign(self, other: "Real", precisions: tuple[int, ...]) -> int:
+        for bits in precisions:
+            with ball_bits(bits):
+                gap = self.ball() - other.ball()
+                if gap.contains(0) and self.rest and other.rest:
+                    gap = other.rest() - self.rest()
+            if gap > 0 or gap < 0:
+                return 1 if gap > 0 else -1
+        return 0
+
+    def nearest(self) -> float:
+        """The nearest double, or 1 if that is less."""
+        if self.known is not None:
+            return 1.0 if self.known >= 1 else int(self.known.p) / int(self.known.q)
+        for bits in (*_QUICK_BITS, *_PATIENT_BITS):
+            with ball_bits(bits):
+                value = self.ball()
+                low, high = _nearest_end(value.lower()), _nearest_end(value.upper())
+            if low == high:
+                return low
+            if high == math.nextafter(low, 2):
+                side = self.compare(Real.of((Fraction(low) + Fraction(high)) / 2))
+                return (low + high) / 2 if side == 0 else high if side > 0 else low
+        raise UnprovedError("Cannot prove the nearest double of a value. Use the fast engine.")
+
+    def number(self, digits: int) -> Fraction | Enclosure:
+        exact = self.rational()
+        return enclose(self.ball, digits, "a value") if exact is None else to_fraction(exact)
+
+
+def _nearest_end(end: arb) -> float:
+    """The end of a ball as its nearest double in [0, 1]. An infinite ball gives NaN."""
+    if not end.is_finite():
+        return math.nan
+    mantissa, exponent = map(int, end.man_exp())
+    size = exponent + mantissa.bit_length()
+    if mantissa <= 0 or size < -1100:
+        return 0.0
+    return 1.0 if size > 0 else mantissa / (1 << -exponent)
+
+
+def adjusted_value(
+    level: Real | None, alpha: Fraction, is_rejected: bool, digits: int
+) -> Fraction | Enclosure:
+    """A level capped at 1, or at alpha: a float that ties with a critical value can lie above it.
+
+    None stands for infinity.
+    """
+    cap = alpha if is_rejected else Fraction(1)
+    if level is None:
+        return cap
+    if (exact := level.rational()) is not None:
+        return to_fraction(min(exact, to_fmpq(cap)))
+    value = enclose(level.ball, digits, "an adjusted p-value")
+    return cap if value.lower >= cap else Enclosure(value.lower, min(value.upper, cap), digits)
+
+
+def first_failure(count: int, passes: Callable[[int, int], bool]) -> int:
+    """Where step-down stops, or `count`. `passes(i, j)` tries the jth p-value at the ith rank.
+
+    If that passes then so does every rank from i to j, so the strides can grow.
+    """
+    at, stride = 0, 1
+    while at < count and stride:
+        stop = min(at + stride, count)
+        at, stride = (stop, 2 * stride) if passes(at, stop - 1) else (at, (stop - at) // 2)
+    return at
