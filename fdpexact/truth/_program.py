@@ -46,6 +46,15 @@ def _whole(values: list[fmpq]) -> tuple[list[fmpz], fmpz]:
     return numerators.entries(), denominator
 
 
+def _nudge(variable: int) -> fmpq:
+    """An infinitesimal's scattered coefficient. It breaks the many ties, which would stall."""
+    return fmpq(2**20 + variable**3 * 2_654_435_761 % 1_048_573)
+
+
+def _moved(values: dict[int, fmpq], length: fmpq, rates: dict[int, fmpq]) -> dict[int, fmpq]:
+    return {j: values[j] + length * rate for j, rate in rates.items()}
+
+
 class _Simplex:
     """Variable j is column j, and variable ~i is the slack of row i.
 
@@ -83,40 +92,42 @@ class _Simplex:
         if not self._violations():
             return None
         surplus = {j: -abs(d) for j, d in self._surplus(self._gains).items()}
+        nudges = {j: -_nudge(j) for j in surplus}
         for _ in self._pivots():
             if not (violations := self._violations()):
                 break
-            leaving = (
-                min(violations) if self._has_cycled else max(violations, key=violations.__getitem__)
-            )
+            leaving = self._choose(violations)
             direction = {leaving: fmpq(1 if self._values[leaving] < 0 else -1)}
             rates = self._surplus(direction)
-            ratios = [(-surplus[j] / rate, j) for j, rate in rates.items() if rate > 0]
+            ratios = [(-surplus[j] / rate, -nudges[j] / rate, j) for j, rate in rates.items() if rate > 0]
             if not ratios:
                 return self._prices(direction)
-            length = min(ratios)[0]
-            tied = [j for ratio, j in ratios if ratio == length]
-            entering = min(tied) if self._has_cycled else max(tied, key=rates.__getitem__)
-            surplus = {j: surplus[j] + length * rate for j, rate in rates.items()}
-            surplus[leaving] = -length
+            length, nudge, entering = min(ratios)
+            surplus = _moved(surplus, length, rates) | {leaving: -length}
+            nudges = _moved(nudges, nudge, rates) | {leaving: -nudge}
             self._exchange(entering, leaving)
         return None
 
     def _become_optimal(self) -> list[fmpq]:
+        nudges = {j: _nudge(j) for j in self._values}
         for _ in self._pivots():
             prices = self._prices(self._gains)
             better = {j: d for j, d in self._surplus(self._gains, prices).items() if d > 0}
             if not better:
                 break
-            entering = min(better) if self._has_cycled else max(better, key=better.__getitem__)
+            entering = self._choose(better)
             rates = self._express(self._columns[entering] if entering >= 0 else {~entering: 1})
-            _, leaving = min(
-                (self._values[j] / rate, j)
+            _, nudge, leaving = min(
+                (self._values[j] / rate, fmpq(0) if self._is_fixed(j) else nudges[j] / rate, j)
                 for j, rate in rates.items()
                 if rate > 0 or (rate and self._is_fixed(j))
             )
+            nudges = _moved(nudges, -nudge, rates) | {entering: nudge}
             self._exchange(entering, leaving)
         return prices
+
+    def _choose(self, candidates: dict[int, fmpq]) -> int:
+        return min(candidates) if self._has_cycled else max(candidates, key=candidates.__getitem__)
 
     def _pivots(self) -> Iterator[int]:
         """Once a basis comes round again, Bland's rule takes over, which cannot cycle."""
