@@ -9,6 +9,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -133,6 +134,42 @@ class _Listed(Template):
         return self._tops[i - 1], self._bottoms[i - 1]
 
 
+class _Symbols(Template):
+    """SymPy expressions, which are taken to be nondecreasing unless they plainly are not."""
+
+    name = "custom"
+    is_symbolic = True
+
+    def __init__(self, items: list[Any]) -> None:
+        import sympy
+
+        self._values = [
+            item if _has_symbols(item) else sympy.Rational(read_number(item, f"template value {i}"))
+            for i, item in enumerate(items, start=1)
+        ]
+        for i, (before, after) in enumerate(pairwise([0, *self._values]), start=1):
+            if not isinstance(after, sympy.Expr) or after.has(sympy.Float):
+                raise InputError(
+                    f"template value {i} = {shown(after)} must be an expression with no float."
+                )
+            if (after - before).is_negative:
+                raise InputError(f"template is decreasing, or negative, at value {i}.")
+
+    def value(self, i: int, n: int, gamma: Fraction, beta: Any) -> Any:
+        return beta * self._values[i - 1]
+
+    def ratios(self, i: Integers, n: int, gamma: Fraction, beta: Fraction) -> Ratios:
+        raise needs_numbers()
+
+
+def needs_numbers() -> InputError:
+    return InputError("template has symbols, which only fdpexact.reference.constant takes.")
+
+
+def _has_symbols(item: object) -> bool:
+    return bool(getattr(item, "free_symbols", None))
+
+
 class _Function(Template):
     """A user's function. It gets Fractions, and is validated at every level it is used at.
 
@@ -191,4 +228,6 @@ def read_template(template: TemplateLike, n: int | None) -> Template:
     items = arguments.read_sequence(template, "template")
     if n is not None and len(items) != n:
         raise InputError(f"template has {len(items)} values. It must have n = {n}.")
+    if any(map(_has_symbols, items)):
+        return _Symbols(items)
     return _Listed([read_number(item, f"template value {i}") for i, item in enumerate(items, 1)])

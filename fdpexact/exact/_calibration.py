@@ -23,7 +23,7 @@ _DOUBLINGS = 3
 
 
 def constant(problem: Problem, beta: Fraction, n0: int | None) -> Fraction | Enclosure:
-    digits = problem.digits or limits.DEFAULT_DIGITS
+    digits = problem.precision
 
     def contenders() -> dict[int, arb]:
         terms = Terms(problem, beta, in_balls=True)
@@ -54,7 +54,7 @@ def _contenders(problem: Problem, terms: Terms) -> dict[int, arb]:
 
 def calibrate(problem: Problem, alpha: Fraction) -> Fraction:
     """Solve for one n0, prove the others at that level, and start again from any that fails."""
-    digits = problem.digits or limits.DEFAULT_DIGITS
+    digits = problem.precision
     guess, n0 = _candidate(problem, alpha)
     unsafe = None
     while True:

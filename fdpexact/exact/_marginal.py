@@ -6,6 +6,7 @@ underflows. Sums are taken by parts, so no summand is negative and errors stay r
 """
 
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,22 +45,26 @@ class _Shape:
 def unit_constant(problem: Problem, beta: Fraction, n0: int | None) -> Scale:
     """The constant, or its term for one n0, over beta."""
     indices, shape = Indices(problem), _Shape(problem, beta)
-
-    def c2_term(nulls: int) -> fmpq:
-        w, j = indices.summands(problem.step, nulls)
-        rises = np.flatnonzero(np.diff(w))  # Summing by parts gives the other summands weight 0.
-        divisors = np.append(w[rises] * (w[rises] + 1), w[-1])
-        return nulls * shape.total(np.append(j[rises], j[-1]), divisors)
-
-    if problem.method.name == "positive":
+    if problem.theorem in ("3.2", "3.3"):
         return Scale.of(_largest_ratio(shape, *_c1_candidates(indices, problem.step, n0)))
     if n0 is not None:
-        return Scale.of(c2_term(n0))
+        return Scale.of(_c2_term(indices, shape, problem.step, n0))
     if problem.step == "down":
         return Scale.of(_c2_down(indices, shape))
     # This sum takes seconds at n = 10^6, and a decision seldom needs more than its estimate.
     terms = _stepup_screen.survivors(indices, shape.floats)
-    return Scale(lambda: max(map(c2_term, track(terms, "Summing exactly"))), max(terms.values()))
+    return Scale(partial(_c2_up, indices, shape, list(terms)), max(terms.values()))
+
+
+def _c2_term(indices: Indices, shape: _Shape, step: str, n0: int) -> fmpq:
+    w, j = indices.summands(step, n0)
+    rises = np.flatnonzero(np.diff(w))  # Summing by parts gives the other summands weight 0.
+    divisors = np.append(w[rises] * (w[rises] + 1), w[-1])
+    return n0 * shape.total(np.append(j[rises], j[-1]), divisors)
+
+
+def _c2_up(indices: Indices, shape: _Shape, null_counts: list[int]) -> fmpq:
+    return max(_c2_term(indices, shape, "up", n0) for n0 in track(null_counts, "Summing exactly"))
 
 
 def _c1_candidates(indices: Indices, step: str, n0: int | None) -> tuple[Any, Any, Any]:

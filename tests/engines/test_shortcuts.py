@@ -17,6 +17,8 @@ from fdpexact.exact import _calibration, _conditional_screen, _pairwise
 from fdpexact.exact._guo_romano import GuoRomano
 from fdpexact.exact._marginal import unit_constant
 from fdpexact.fast import _marginal, _tails
+from fdpexact.model import choices
+from fdpexact.model.methods import METHODS
 from fdpexact.pairs import read_law
 from fdpexact.reference._classical import guo_romano_level
 
@@ -115,7 +117,8 @@ def test_the_float_screen_carries_the_radius_of_f():
     def vague(u, v):
         return u.min(v) * u.max(v) + arb(0, "1e-6")
 
-    inner = fast.procedure("arbitrary-pairwise", "up", n=9, gamma=0.2, pairs=vague)._problem
+    options = {"gamma": 0.2, "pairs": vague, "digits": None}
+    inner = choices.read_problem(METHODS["arbitrary-pairwise"], "up", 9, options)
     with ctx.workprec(80):
         terms = _pairwise.Terms(inner, Fraction(1, 20), in_balls=True)
         assert all(arb(b) >= terms.term(n0).upper() for n0, b in enumerate(terms.upper_bounds(), 1))
