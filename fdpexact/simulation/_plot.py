@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from fdpexact.core.errors import InputError
-from fdpexact.plumbing.figures import new_figure
+from fdpexact.plumbing.figures import literal, new_figure
 from fdpexact.simulation._model import Estimate
 
 if TYPE_CHECKING:
@@ -41,29 +41,35 @@ def plot(estimates: Sequence[Estimate]) -> "Figure":
     panels: dict[str, dict[str, list[Estimate]]] = {}
     for row in estimates:
         panels.setdefault(described(row, True), {}).setdefault(row.procedure, []).append(row)
+    labels = list(dict.fromkeys(row.procedure for row in estimates))
+    lines = {}
     figure = new_figure(max(2.7 * len(panels), 6), 5.6)
     axes: Any = figure.subplots(2, len(panels), sharex=True, sharey="row", squeeze=False)
     for (top, bottom), (title, curves) in zip(axes.T, panels.items(), strict=True):
         top.set_title(title, fontsize="medium")
         top.axhline(next(iter(curves.values()))[0].alpha, color="0.4", linewidth=0.8, linestyle=":")
         bottom.set_xlabel(_SYMBOLS[across])
-        for number, (label, rows) in enumerate(curves.items()):
+        for label, rows in curves.items():
+            number = labels.index(label)
             colour, style = _COLOURS[number // 2 % len(_COLOURS)], ("--", "-")[number % 2]
             for panel, names in zip((top, bottom), _MEASURES.values(), strict=True):
                 known = [row for row in rows if getattr(row, names[0]) is not None]
                 x, y, low, high = (
                     [getattr(row, name) for row in known] for name in (across, *names)
                 )
-                panel.plot(x, y, style, color=colour, label=label, marker=".", linewidth=1.2)
+                (lines[label],) = panel.plot(x, y, style, color=colour, marker=".", linewidth=1.2)
                 panel.fill_between(x, low, high, color=colour, alpha=0.1, linewidth=0)
     for panel, name in zip(axes[:, 0], _MEASURES, strict=True):
         panel.set_ylabel(name)
     first = estimates[0]
     figure.suptitle(
-        f"{first.dependence}, {described(first, False)}; {first.repetitions:,} repetitions"
+        f"{literal(first.dependence)}, {described(first, False)}; {first.repetitions:,} repetitions"
     )
-    handles, labels = axes[0, 0].get_legend_handles_labels()
     figure.legend(
-        handles, labels, loc="outside lower center", ncols=-(-len(labels) // 2), frameon=False
+        [lines[label] for label in labels],
+        [literal(str(label)) for label in labels],
+        loc="outside lower center",
+        ncols=-(-len(labels) // 2),
+        frameon=False,
     )
     return figure

@@ -23,13 +23,17 @@ _POSITIVE = (
     + _both("Pair", "positive-pairwise", ", repaired")
     + _both("Pair", "positive-pairwise", ", as published", as_published=True)
 )
-_TEMPLATES = _both("BH", "positive", template="bh") + _both("GBS", "positive", template="gbs")
+_TEMPLATES = (
+    _both("BH", "positive", template="bh")
+    + _both("GBS", "positive", template="gbs")
+    + _both("LR", "positive")
+)
 
 _STUDIES: dict[str, tuple[list[Contender], int, dict[str, tuple[float, ...]]]] = {
     "Q1": (_both("LR", "lehmann-romano"), 100, {"gamma": (0.1, 0.3), "pi0": _PI0S, "rho": _RHOS}),
     "Q2": (_ARBITRARY, 50, {"gamma": (0.1, 0.3), "pi0": _PI0S, "rho": _RHOS}),
     "Q3": (_POSITIVE, 100, {"k": (2, 10), "pi0": _PI0S, "rho": _RHOS}),
-    "Q4": (_ARBITRARY, 50, {"k": (2, 5), "pi0": _PI0S, "rho": _RHOS}),
+    "Q4": (_ARBITRARY, 50, {"k": (2, 5, 10), "pi0": _PI0S, "rho": _RHOS}),
     "Q5": (_TEMPLATES, 100, {"gamma": (0.1, 0.3), "pi0": _PI0S, "rho": _RHOS}),
     "Q6": (_POSITIVE, 100, {"rho": (0, 0.1, 0.3, 0.6), "k": (2, 4, 6, 8, 10, 15, 20)}),
 }

@@ -1,3 +1,4 @@
+import io
 import math
 
 import numpy as np
@@ -59,3 +60,23 @@ def test_no_false_nulls_means_no_power():
 def test_blocks_must_fit():
     with pytest.raises(fdpexact.InputError, match="must divide"):
         simulate(study("Q5", dependence="block", block_size=7))
+
+
+def test_labels_are_drawn_as_they_are():
+    labels = ["_hidden", r"$\oops$ and $", "$a_b_c$"]
+    scenario = Scenario([Contender(label, "holm") for label in labels], n=5, gamma=0)
+    figure = plot(simulate([scenario], repetitions=10))
+    figure.savefig(io.BytesIO())
+    drawn = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert [text.strip().replace(r"\$", "$") for text in drawn] == labels
+
+
+def test_remark_3_3s_comparison_has_all_three_templates():
+    power = {row.procedure: row.power for row in simulate(study("Q5")[:1], repetitions=300)}
+    assert all(power[f"LR {s}"] > power[f"BH {s}"] > power[f"GBS {s}"] for s in ("SD", "SU"))
+
+
+def test_figure_4_reaches_the_gain_at_high_correlation():
+    (scenario,) = [s for s in study("Q4") if (s.k, s.pi0, s.rho) == (10, 0.5, 0.9)]
+    power = {row.procedure: row.power for row in simulate([scenario], repetitions=300)}
+    assert all(power[f"Pair {s}"] > power[f"LR {s}"] + 0.01 for s in ("SD", "SU"))

@@ -8,6 +8,7 @@ from typer import Context, Option
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import say
 from fdpexact.core.errors import InputError
+from fdpexact.plumbing import outputs
 
 Figure = Annotated[
     int | None, Option("--figure", min=1, max=5, help="Redraw a figure of the paper.")
@@ -25,7 +26,10 @@ Dependence = Annotated[
     str, Option("--dependence", metavar="KIND", help="equicorrelated, block or ar1.")
 ]
 Output = Annotated[
-    str | None, Option("--output", "-o", metavar="FILE", help="Write the estimates as CSV.")
+    str | None,
+    Option(
+        "--output", "-o", metavar="FILE", help="Write the estimates: .csv, .tsv, .json or .xlsx."
+    ),
 ]
 
 _OWN_STUDY = (
@@ -76,13 +80,14 @@ def run(
     """
     from fdpexact import simulation
     from fdpexact.cli import _render
-    from fdpexact.plumbing import figures, files
+    from fdpexact.plumbing import figures
     from fdpexact.simulation._studies import FIGURES
 
     if figure is not None or question is not None:
         for name in (*_OWN_STUDY, *["question"] * (figure is not None)):
-            if context.params[name] not in (None, False):
-                raise InputError(f"A figure or question sets its own grid. Leave out --{name}.")
+            if context.params[name] is not None and context.params[name] is not False:
+                flag = name.replace("_", "-")
+                raise InputError(f"A figure or question sets its own grid. Leave out --{flag}.")
         asked = FIGURES[figure] if figure else "Q" + str(question).upper().removeprefix("Q")
         scenarios = simulation.study(asked, dependence=dependence, block_size=block_size)
     else:
@@ -93,33 +98,47 @@ def run(
         keywords |= {"dependence": dependence, "block_size": block_size}
         scenarios = [
             simulation.Scenario(contenders, pi0=share, rho=correlation, **keywords)
-            for share in (pi0 or "0.8").split(",")
-            for correlation in (rho or "0,0.3,0.6,0.9").split(",")
+            for share in ("0.8" if pi0 is None else pi0).split(",")
+            for correlation in ("0,0.3,0.6,0.9" if rho is None else rho).split(",")
         ]
-    for path in filter(None, (output, plot)):
-        files.check_writable(path)
-    if plot is not None:
-        figures.figure_format(plot)
+    out = outputs.plan_output(output, ("csv", "tsv", "json", "xlsx"), "--output")
+    picture = figures.plan_plot(plot, apart_from=[out])
 
-    workers = {"jobs": jobs, "scheduler": scheduler}
-    estimates = simulation.simulate(scenarios, repetitions=repetitions, seed=seed, **workers)  # type: ignore[arg-type]
+    estimates = simulation.simulate(
+        scenarios, repetitions=repetitions, seed=seed, jobs=jobs, scheduler=scheduler
+    )
     rows = list(map(asdict, estimates))
+    document = _render.to_json({"seed": seed, "estimates": rows})
     table = {
         name: [
             f"{x:.6g}" if isinstance(x := row[name], float) else _render.plain(x) for row in rows
         ]
         for name in rows[0]
     }
-    if output is not None:
-        with files.write_atomically(output) as file:
-            file.write(_render.to_csv(table).encode())
-    if plot is not None:
-        figures.save_figure(simulation.plot(estimates), plot)
+    if out is not None:
+        _write(out, "json" if out.is_stdout and form == "json" else out.format, table, document)
+    if picture is not None:
+        figures.save_figure(simulation.plot(estimates), picture)
+    if out is not None and out.is_stdout:
+        return
     if form == "json":
-        say(_render.to_json({"seed": seed, "estimates": rows}), end="")
+        say(document, end="")
     elif form == "csv":
         _render.emit(form, {}, table)
     else:
         fields = {name: table.pop(name)[0] for name in ("dependence", "n", "alpha", "repetitions")}
         fields |= {"seed": str(seed), "intervals": "95%, from low to high"}
         _render.emit(form, fields | {"output": output, "plot": plot}, None if output else table)
+
+
+def _write(out: outputs.Output, form: str, table: dict[str, list[str]], document: str) -> None:
+    from fdpexact.tables import writer
+
+    columns = [[name, *cells] for name, cells in table.items()]
+    if form == "xlsx":
+        with out.open() as file:
+            writer.write_workbook(file, [columns])
+    elif form == "json":
+        out.write_text(document)
+    else:
+        out.write_text(writer.delimited(columns, "\t" if form == "tsv" else ","))
