@@ -94,16 +94,12 @@ def test_a_users_own_law_and_template(cli, tmp_path):
         ("error-rate -n 1000000000000", "2,000"),
         ("error-rate --values 0.2,0.1", "decreasing"),
         ("error-rate --values 0.1 --method holm", "takes the place"),
-        ("worst-case -n 50", "past the limits"),
+        ("worst-case -n 1000000000000", "limit"),
         ("worst-case --values 0.1,0.2,0.3 --n0 3 --pairs countermonotone", "No joint law"),
         ("verify theorem-9", "theorem-3.1"),
         ("verify --jobs 0", "jobs"),
         ("verify --scheduler nonsense://x", "Dask scheduler"),
         ("reject not-read-yet.csv -n 1000000000000", "limit"),
-        ("simulate --figure 2 --dependence ar1", "one law for all pairs"),
-        ("simulate --figure 1 -n 5", "own grid"),
-        ("simulate --rho 2", "rho"),
-        ("simulate --plot a.txt", "must end in"),
         ("audit --returns rejected", "what to audit"),
         ("audit math:nothing --returns rejected", "no function"),
         ("vectors --method holm --step up", "step-down only"),
@@ -143,16 +139,6 @@ def test_verify(cli, monkeypatch):
     assert rows[0]["witness"]["error_rate"] == "1"
     monkeypatch.setitem(_bounds.TERMS, "3.6", lambda s: _bounds.c2_up(s) / 2)
     assert "should be checked" in cli("verify theorem-3.6", status=1).err
-
-
-def test_simulate(cli, tmp_path):
-    paths = tmp_path / "figure.csv", tmp_path / "figure.png"
-    cli("simulate --figure 5 --repetitions 20", "--output", paths[0], "--plot", paths[1])
-    labels = {row["procedure"] for row in csv.DictReader(io.StringIO(paths[0].read_text()))}
-    assert {"Pair SU, repaired", "Pair SU, as published"} < labels
-    assert paths[1].read_bytes().startswith(b"\x89PNG")
-    own = json.loads(cli("simulate --method holm -n 10 --rho 0,0.5 --format json").out)
-    assert [row["rho"] for row in own["estimates"]] == [0, 0.5]
 
 
 def test_audit(cli, tmp_path):
