@@ -21,7 +21,7 @@ THEOREMS = {
     "3.8": ("arbitrary-pairwise", "up"),
 }
 MARGINAL = ("3.2", "3.3", "3.5", "3.6")
-VARIATIONS = ({"gamma": 0.01}, {"gamma": 0.35}, {"k": 10}, {"template": "bh"})
+VARIATIONS = (*({"gamma": g} for g in (0, 0.01, 0.35, 0.9)), {"k": 10}, {"template": "bh"})
 WITH_PANDAS = """
 import sys, pandas
 from statsmodels.stats.multitest import multipletests
@@ -44,7 +44,8 @@ class Job:
 
     def __str__(self):
         law = f" {self.options['pairs']}" if "pairs" in self.options else ""
-        return f"{self.engine} {self.call} {self.theorem}{law} n={self.n}"
+        gamma = f" gamma={self.options['gamma']}" if "gamma" in self.options else ""
+        return f"{self.engine} {self.call} {self.theorem}{law}{gamma} n={self.n}"
 
 
 def jobs():
@@ -57,6 +58,9 @@ def jobs():
         yield Job("exact", "constant", theorem, 10**5, 30, growth=25)
         yield Job("exact", "reject", theorem, 10**6, 200, growth=25, gigabytes=2)
     yield Job("fast", "calibration", "3.4", 1000, 100, weak, growth=120)
+    yield Job("exact", "constant", "3.6", 10**5, 10, {"gamma": 0}, growth=25)
+    yield Job("exact", "calibration", "3.4", 1000, 60, weak)
+    yield Job("exact", "calibration", "3.8", 50, 30, {"pairs": "normal:0.99"})
     yield Job("exact", "calibration", "3.8", 50, 3, {"pairs": "independent"})
     for theorem in ("3.7", "3.8"):
         yield Job("fast", "calibration", theorem, 1000, 30, half, growth=120)
