@@ -1,5 +1,6 @@
 """What a set of critical values really does. No bound of the paper is used here."""
 
+from fdpexact.truth._bound import WorstCaseBound, pair_certificate, worst_case_bound
 from fdpexact.truth._certificate import certificate_text
 from fdpexact.truth._checker import check_certificate, examine_certificate
 from fdpexact.truth._checker_problem import CertificateError
@@ -8,6 +9,7 @@ from fdpexact.truth._independent import error_rate, false_rejection_law, worst_n
 from fdpexact.truth._limits import check_error_rate_size, check_worst_case_size
 from fdpexact.truth._marginal import Optimum, any_dependence, worst_over
 from fdpexact.truth._setting import Setting
+from fdpexact.truth._symbolic import has_symbols
 from fdpexact.truth._worst_case import WorstCase, worst_case
 
 __all__ = [
@@ -15,6 +17,7 @@ __all__ = [
     "Optimum",
     "Setting",
     "WorstCase",
+    "WorstCaseBound",
     "any_dependence",
     "by_enumeration",
     "certificate_text",
@@ -24,7 +27,10 @@ __all__ = [
     "error_rate",
     "examine_certificate",
     "false_rejection_law",
+    "has_symbols",
+    "pair_certificate",
     "worst_case",
+    "worst_case_bound",
     "worst_null_count",
     "worst_over",
 ]

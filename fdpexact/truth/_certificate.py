@@ -83,6 +83,7 @@ def stated_pair_values(proofs: Iterable[Proof]) -> dict[tuple[Fraction, Fraction
 
 
 def bound_certificate(question: Question, value: Fraction, proofs: list[Proof]) -> dict[str, Any]:
+    """The proofs must cover the question's n0 from k on, and give F(t, t) at each cut."""
     setting, pairs = question.setting, None
     proofs = sorted(proofs, key=lambda proof: proof.first)
     if proofs[0].first > question.first:

@@ -28,6 +28,7 @@ from fdpexact.truth._checker_problem import (
     numbers,
     require,
 )
+from fdpexact.truth._lattice_checker import Dual, DualError, check_lattice_dual
 
 FORMAT, VERSION = "fdpexact-worst-case", 2
 _COMMON = (
@@ -48,6 +49,7 @@ class Checked:
     last: int
     value: Fraction
     n0: int | None
+    impossible: list[int]  # The n0 for which no law meets the assumptions.
 
 
 def check_certificate(certificate: Certificate) -> Fraction:
@@ -110,16 +112,18 @@ def _check(data: Mapping[str, Any]) -> Checked:
         require(_attained(problem, n0, data) == value, "the law does not attain the value")
 
     bounds, uncovered = [], first
+    impossible: list[int] = []
     for entry in track(items(data["duals"], "duals"), "Checking the duals"):
         covers, kind, dual = fields(entry, "covers kind dual")
         low, high = _read_range(covers, problem.n)
         require(low == uncovered and high <= last, f"the next dual is not for n0 = {uncovered}")
         bounds.append(_KINDS[read_choice(kind, "kind", _KINDS)](problem, low, high, dual))
+        impossible += range(low, high + 1) if kind == "impossible" else []
         uncovered = high + 1
     require(uncovered > last, f"no dual covers n0 = {uncovered}")
     require(max(bounds) == value, "the duals give another value")
     name = data["pairs"]["name"] if problem.has_pairs else None
-    return Checked(int(data["version"]), problem, name, first, last, value, n0)
+    return Checked(int(data["version"]), problem, name, first, last, value, n0, impossible)
 
 
 def _read_range(covers: Any, n: int) -> tuple[int, int]:
@@ -171,14 +175,13 @@ def _attained(problem: Problem, n0: int, data: Mapping[str, Any]) -> Fraction:
 
 
 def _lattice(problem: Problem, first: int, last: int, dual: Any) -> Fraction:
-    from fdpexact.truth._lattice_checker import DualError, check_lattice_dual
-
     require(first == last, "a lattice dual is for one n0")
     require(problem.has_pairs and not problem.is_fdr, "a lattice dual is for another problem")
     require(problem.n <= _limits.LATTICE, f"a lattice dual is for n <= {_limits.LATTICE}")
     event = problem.values, problem.step, problem.gamma, problem.k
+    fields(dual, " ".join(Dual._fields))
     try:
-        return check_lattice_dual(*event, first, dual, problem.pair)
+        return max(ZERO, check_lattice_dual(*event, first, dual, problem.pair))
     except DualError as error:
         raise CertificateError(f"The certificate is invalid at n0 = {first}: {error}") from None
 

@@ -67,7 +67,9 @@ def impossible(problem: Problem, first: int, last: int, dual: Any) -> Fraction:
     that many exists, nor of more, any `nulls` of which would be one."""
     nulls, stated, *prices = fields(dual, "nulls cuts cells pairs potentials")
     cuts = numbers(stated, "cuts")
-    require(all(a < b for a, b in pairwise([0, *cuts])) and cuts[-1] == 1, "the cuts do not rise")
+    require(
+        all(a < b for a, b in pairwise([ZERO, *cuts])) and cuts[-1] == 1, "the cuts do not rise"
+    )
     value, costs = _priced(problem, cuts, read_integer(nulls, "nulls", 1, first), *prices)
     require(value < 0 and all(cost >= 0 for _, cost in costs), f"n0 = {first} is not ruled out")
     return ZERO

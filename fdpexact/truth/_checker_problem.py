@@ -115,10 +115,12 @@ class Problem:
             u, v, low, high = numbers(row, "a value of the pair law")
             place = f"({shown(u)}, {shown(v)})"
             require(0 < u <= v < 1 and (u, v) not in self._table, f"F is misplaced at {place}")
-            is_possible = max(0, low, u + v - 1) <= min(u, high)
+            is_possible = max(ZERO, low, u + v - 1) <= min(u, high)
             require(is_possible, f"no pair law with uniform margins has that value at {place}")
             require(law is None or _holds(law, u, v, low, high), f"{name} differs at {place}")
             self._table[u, v] = low, high
+        for cut in self.cuts:
+            self.pair(cut, cut)
         if law is None:
             self._check_is_law()
 

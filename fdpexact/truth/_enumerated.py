@@ -59,9 +59,12 @@ class Solved:
     moves: list[Move]
 
 
-def exactly(law: Law) -> PairBounds:
+def exactly(law: Law | None) -> PairBounds | None:
+    if law is None:
+        return None
+
     def bounds(u: Fraction, v: Fraction) -> tuple[Fraction, Fraction]:
-        value = law.of_numbers(u, v)
+        value = to_fraction(law.of_rationals(to_fmpq(u), to_fmpq(v)))
         return value, value
 
     return bounds
@@ -70,7 +73,7 @@ def exactly(law: Law) -> PairBounds:
 def by_enumeration(setting: Setting, n0: int, law: Law | None = None) -> Fraction | None:
     """The worst case with no float solver and no slots, to hold the other routes against."""
     _limits.check_enumeration(setting.n, n0, len(setting.cuts), with_pairs=law is not None)
-    program = Enumeration(setting, n0, law and exactly(law), positive=False).program
+    program = Enumeration(setting, n0, exactly(law), positive=False).program
     one = math.lcm(*(gain.denominator for gain in program.gains))
     solution = _simplex.maximise(
         [[column.get(row, 0) for row in range(len(program.totals))] for column in program.columns],
@@ -168,7 +171,7 @@ class Enumeration:
         for x, column, gain in zip(self._vectors, columns, self.program.gains, strict=False):
             if (lack := gain - sum(prices[row] * a for row, a in column.items())) > 0:
                 _, cell = min((self._widths[c] / count, c) for c, count in enumerate(x) if count)
-                prices[cell] += _rounded_up(lack / x[cell])
+                prices[cell] += _rounded_up(Fraction(lack, x[cell]))
         return self._dual(prices)
 
     def _expected_pairs(

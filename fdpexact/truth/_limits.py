@@ -6,7 +6,9 @@ from fdpexact.core.errors import LimitError, shown
 
 EXACT_ERROR_RATE = 200
 ENCLOSED_ERROR_RATE = 2_000
-SYMBOLIC_TERMS = 60_000
+WORST_STEP_DOWN_FDR = 400
+SYMBOLIC = 200
+SYMBOLIC_TERMS = 200_000
 
 ANY_DEPENDENCE = {"exceedance": 1_000, "fdr": 100}
 LATTICE = 200
@@ -25,6 +27,23 @@ def check_error_rate_size(n: int) -> None:
         raise LimitError(
             f"n = {shown(n)} critical values are above the limit of {ENCLOSED_ERROR_RATE:,} for a "
             "true error rate. Use a simulation, or the theorem's bound."
+        )
+
+
+def check_worst_step_down_fdr(n: int) -> None:
+    if n > WORST_STEP_DOWN_FDR:
+        raise LimitError(
+            f"n = {n} is above the limit of {WORST_STEP_DOWN_FDR} for the step-down FDR at the "
+            f"worst n0. Give n0, which works up to n = {ENCLOSED_ERROR_RATE:,}."
+        )
+
+
+def check_symbolic_size(n0: int, terms: int) -> None:
+    if n0 > SYMBOLIC or terms > SYMBOLIC_TERMS:
+        raise LimitError(
+            f"A formula for n0 = {n0} in these values is past the limits: n0 = {SYMBOLIC}, and "
+            f"{SYMBOLIC_TERMS:,} possible terms, which allows n0 = 10 with a symbol for each "
+            "value. Use fewer symbols or fewer nulls."
         )
 
 

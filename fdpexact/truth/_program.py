@@ -99,7 +99,9 @@ class _Simplex:
             leaving = self._choose(violations)
             direction = {leaving: fmpq(1 if self._values[leaving] < 0 else -1)}
             rates = self._surplus(direction)
-            ratios = [(-surplus[j] / rate, -nudges[j] / rate, j) for j, rate in rates.items() if rate > 0]
+            ratios = [
+                (-surplus[j] / rate, -nudges[j] / rate, j) for j, rate in rates.items() if rate > 0
+            ]
             if not ratios:
                 return self._prices(direction)
             length, nudge, entering = min(ratios)

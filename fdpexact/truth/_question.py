@@ -45,7 +45,8 @@ def read_question(
 
 def first_proofs(question: Question) -> dict[int, Proof]:
     """For each n0 its worst case under any dependence, or a proof that it is impossible."""
-    proofs, optimum, ruled_out = {}, None, _ruled_out(question)
+    proofs: dict[int, Proof] = {}
+    optimum, ruled_out = None, _ruled_out(question)
     for n0 in track(question.null_counts, "Null counts"):
         if ruled_out is not None and n0 == ruled_out.first:
             return proofs | {n0: ruled_out}
@@ -68,7 +69,7 @@ def largest(question: Question, proofs: dict[int, Proof]) -> Proof:
 
 def solve_enumerated(question: Question, n0: int) -> tuple[Proof, Solved]:
     """The exact worst case for n0 nulls, with no pair law or a rational one."""
-    cuts, pair = question.setting.cuts, question.law and exactly(question.law)
+    cuts, pair = question.setting.cuts, exactly(question.law)
     solved = Enumeration(question.setting, n0, pair, question.is_positive).solve()
     proof = enumerated_proof(n0, solved.dual, cuts, pair)
     return (proof if solved.atoms else impossibility(proof, cuts, n0, n0)), solved

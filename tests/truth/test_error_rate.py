@@ -11,7 +11,7 @@ from support import gammas, stepwise_count
 
 import fdpexact
 from fdpexact import error_rate, false_rejection_law, worst_null_count
-from fdpexact.core import limits
+from fdpexact.truth import _limits
 
 steps = st.sampled_from(["down", "up"])
 value_lists = st.lists(
@@ -83,7 +83,7 @@ def test_enclosures_hold_the_exact_rate(step, n0, monkeypatch):
         error_rate(values, step, gamma=0.2, n0=n0),
         false_rejection_law(values, step, n0=n0 or 0),
     )
-    monkeypatch.setattr(limits, "EXACT_ERROR_RATE", 50)
+    monkeypatch.setattr(_limits, "EXACT_ERROR_RATE", 50)
     enclosure = error_rate(values, step, gamma=0.2, n0=n0)
     assert exact[0] in enclosure and enclosure.upper - enclosure.lower <= exact[0] / 10**20
     law = false_rejection_law(values, step, n0=n0 or 0)

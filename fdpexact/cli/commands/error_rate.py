@@ -1,12 +1,32 @@
 """``fdpexact error-rate``"""
 
-from typing import Annotated
+from enum import StrEnum
+from typing import Annotated, Any
 
 from typer import Context, Option
 
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import say
 from fdpexact.core.errors import InputError
+
+
+class Formats(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    latex = "latex"
+
+
+Rate = Annotated[
+    str | None,
+    o.text_option("--rate", "exceedance|fdr", "The gamma-kFDP, or the FDR. [default: exceedance]"),
+]
+Values = Annotated[
+    str | None,
+    o.text_option(
+        "--values", "A,B,...", "Your own critical values: numbers, or formulas such as beta/3."
+    ),
+]
 
 
 def run(
@@ -21,35 +41,65 @@ def run(
     template: o.Template = None,
     pairs: o.Pairs = None,
     as_published: o.AsPublished = False,
-    values: o.Values = None,
+    values: Values = None,
     n0: o.Nulls = None,
+    rate: Rate = None,
     law: Annotated[bool, Option("--law", help="Also show the law of V.")] = False,
     digits: o.Digits = None,
     fractions: o.Fractions = False,
-    form: o.Format = o.Formats.table,
+    form: Annotated[Formats, Option("--format", help="The form of the output.")] = Formats.table,
 ) -> None:
     """Show the true error rate for independent nulls.
 
     The false nulls are at 0. --pairs only calibrates a pairwise method.
     """
     from fdpexact import truth
-    from fdpexact.cli import _judged, _render
-    from fdpexact.core.limits import DEFAULT_DIGITS, check_error_rate_size
+    from fdpexact.cli import _judged, _render, _typed_formulas
+    from fdpexact.core.limits import DEFAULT_DIGITS
 
     if values is not None and pairs is not None:
         raise InputError("--pairs would be ignored: the nulls are independent. Try worst-case.")
-    critical, fields = _judged.judged(context.params, check_error_rate_size)
-    direction, event = fields["step"], {"gamma": fields["gamma"], "k": fields["k"]}
-    nulls = truth.worst_null_count(critical, direction, **event) if n0 is None else n0
+    critical, fields = _judged.judged(context.params, truth.check_error_rate_size)
+    if values is not None:
+        critical = [
+            _typed_formulas.read_value(x, f"critical value {i}") for i, x in enumerate(critical, 1)
+        ]
+    direction, event = fields["step"], {name: fields[name] for name in ("gamma", "k", "rate")}
+    if n0 is None and (law or not truth.has_symbols(critical)):
+        n0 = truth.worst_null_count(critical, direction, **event)
     proved = DEFAULT_DIGITS if digits is None else digits
-    rate = truth.error_rate(critical, direction, n0=nulls, digits=proved, **event)
-    fields |= {"n0": nulls, "error_rate": rate}
-    masses = truth.false_rejection_law(critical, direction, n0=nulls, digits=proved) if law else []
-    if form == "json":
+    result = truth.error_rate(critical, direction, n0=n0, digits=proved, **event)
+    masses: list[Any] = []
+    if law and n0 is not None:
+        masses = truth.false_rejection_law(critical, direction, n0=n0, digits=proved)
+    fields |= {"n0": n0, "error_rate": result}
+    if form == "latex":
+        say(_latex(result, digits))
+        for v, mass in enumerate(masses):
+            say(rf"\Pr(V = {v}) = {_latex(mass, digits)}")
+    elif form == "json":
         say(_render.to_json(fields | ({"law": masses} if law else {})), end="")
-        return
-    table = {
-        "v": list(map(str, range(len(masses)))),
-        "probability": [_render.plain(mass, digits, fractions=fractions) for mass in masses],
-    }
-    _render.emit(form, fields, table if law else None, digits, fractions)
+    else:
+        table = {
+            "v": list(map(str, range(len(masses)))),
+            "probability": [_render.plain(mass, digits, fractions=fractions) for mass in masses],
+        }
+        _render.emit(form, fields, table if law else None, digits, fractions)
+
+
+def _latex(value: Any, digits: int | None) -> str:
+    """A formula or an exact ratio; a decimal for an enclosure, or where digits are asked for."""
+    from fractions import Fraction
+
+    from fdpexact.cli._render import plain
+    from fdpexact.core.numbers import fraction_text
+
+    if hasattr(value, "free_symbols"):
+        import sympy
+
+        return str(sympy.latex(value))
+    if isinstance(value, Fraction) and digits is None:
+        top, _, bottom = fraction_text(value).partition("/")
+        return rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
+    figures, _, exponent = plain(value, digits).partition("e")
+    return rf"{figures} \cdot 10^{{{int(exponent)}}}" if exponent else figures
