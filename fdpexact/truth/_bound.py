@@ -1,6 +1,5 @@
 """A proved upper bound of the worst case: for each n0, the smallest that any route proves."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 from fdpexact.core.errors import LimitError
 from fdpexact.core.numbers import Number, read_number
 from fdpexact.pairs import PairsLike
-from fdpexact.pairs.law import Law
 from fdpexact.plumbing.progress import working
 from fdpexact.truth import _limits
 from fdpexact.truth._certificate import (
@@ -20,11 +18,10 @@ from fdpexact.truth._certificate import (
     stated_pair_values,
 )
 from fdpexact.truth._enumerated import Enumeration, PairBounds
-from fdpexact.truth._lattice import DEFAULT_BITS, LatticeBound, _PairTable, lattice_bounds
+from fdpexact.truth._lattice import DEFAULT_BITS, _PairTable, lattice_bounds
 from fdpexact.truth._lattice_checker import check_lattice_dual
 from fdpexact.truth._marginal import worst_over
 from fdpexact.truth._question import first_proofs, largest, read_question, solve_enumerated
-from fdpexact.truth._setting import Setting
 from fdpexact.truth._worst_case import Certified
 
 
@@ -89,29 +86,27 @@ def worst_case_bound(
     """
     question = read_question(critical_values, step, gamma, k, n0, pairs, dependence, rate)
     enough = None if at_most is None else read_number(at_most, "at_most")
-    setting, law = question.setting, question.law
-    with working("Bounding the worst case"):
-        if law is None and not question.is_positive:
-            worst, optimum, covers = worst_over(setting, question.null_counts[0], question.last)
-            proofs = [marginal_proof(setting, cover) for cover in covers]
-            certificate = bound_certificate(question, optimum.value, proofs)
-            return WorstCaseBound(optimum.value, worst, certificate)
+    if question.law is not None or question.is_positive:
         _check_is_in_reach(question)
-        if law is not None:
-            law.require("exact")
-            law.check([*setting.cuts], [*setting.cuts], in_floats=False)
-        search = _Search(question)
-        search.improve(enough)
-        return search.result()
+    if question.law is not None:
+        cuts = list(question.setting.cuts)
+        question.law.require("exact")
+        question.law.check(cuts, cuts, in_floats=False)
+    with working("Bounding the worst case"):
+        return bound_of(question, enough)
 
 
-def pair_certificate(
-    setting: Setting, law: Law, bounds: Mapping[int, LatticeBound]
+def bound_of(
+    question: Question, at_most: Fraction | None = None, bits: int = DEFAULT_BITS
 ) -> WorstCaseBound:
-    """Ready lattice duals as a bound for every n0. Any dependence serves where it does better."""
-    search = _Search(Question(setting, law, False, 1, setting.n))
-    search.offer_lattice(bounds)
-    return search.result()
+    """`worst_case_bound` of a valid question. An irrational F is enclosed to `bits` bits."""
+    if question.law is not None or question.is_positive:
+        search = _Search(question, at_most or Fraction(0), bits)
+        search.improve()
+        return search.result()
+    n0, optimum, covers = worst_over(question.setting, question.null_counts[0], question.last)
+    proofs = [marginal_proof(question.setting, cover) for cover in covers]
+    return WorstCaseBound(optimum.value, n0, bound_certificate(question, optimum.value, proofs))
 
 
 def _can_enumerate(question: Question, n0: int, positive_constraints: int) -> bool:
@@ -139,31 +134,27 @@ def _check_is_in_reach(question: Question) -> None:
 class _Search:
     """The best proof so far for each n0. Only the largest is ever worth improving."""
 
-    def __init__(self, question: Question) -> None:
-        self._question, self._proofs = question, first_proofs(question)
+    def __init__(self, question: Question, enough: Fraction, bits: int) -> None:
+        self._question, self._enough, self._bits = question, max(enough, Fraction(0)), bits
+        self._proofs = first_proofs(question)
         self._pair: PairBounds | None = None
         if question.law is not None:
-            self._pair = _PairTable(question.law, question.setting.values, DEFAULT_BITS).bounds
+            self._pair = _PairTable(question.law, question.setting.values, bits).bounds
 
-    def improve(self, enough: Fraction | None) -> None:
+    def improve(self) -> None:
         on_lattice: set[int] = set()
         enumerated: set[int] = set()
-        while (top := largest(self._question, self._proofs)).value > (enough or 0):
+        while (top := largest(self._question, self._proofs)).value > self._enough:
             n0 = top.first
-            is_exact = self._is_solvable(n0)
-            if _has_lattice(self._question) and n0 not in on_lattice and (enough or not is_exact):
-                on_lattice.add(
-                    self._use_lattice([n0] if on_lattice else self._above(enough), enough)
-                )
+            # An exact solution leaves the lattice nothing to do, but it costs more.
+            may_help = _has_lattice(self._question) and (self._enough or not self._is_solvable(n0))
+            if may_help and n0 not in on_lattice:
+                on_lattice.add(self._use_lattice([n0] if on_lattice else self._too_large()))
             elif n0 not in enumerated:
                 enumerated.add(n0)
                 self._enumerate(n0)
             else:
                 return
-
-    def offer_lattice(self, bounds: Mapping[int, LatticeBound]) -> None:
-        for n0, (value, dual, points) in bounds.items():
-            self._offer(Proof(n0, n0, value, "lattice", dual, points))
 
     def result(self) -> WorstCaseBound:
         question, proofs, pair = self._question, self._proofs, self._pair
@@ -181,14 +172,16 @@ class _Search:
         certificate = bound_certificate(question, top.value, [*proofs.values()])
         return WorstCaseBound(top.value, top.first, certificate)
 
-    def _above(self, enough: Fraction | None) -> list[int]:
-        return [n0 for n0, proof in self._proofs.items() if proof.value > (enough or 0)]
+    def _too_large(self) -> list[int]:
+        return [n0 for n0, proof in self._proofs.items() if proof.value > self._enough]
 
-    def _use_lattice(self, null_counts: list[int], enough: Fraction | None) -> int:
+    def _use_lattice(self, null_counts: list[int]) -> int:
         """Returns the n0 that it has made tight."""
-        assert self._question.law is not None
-        bounds = lattice_bounds(self._question.setting, self._question.law, null_counts, enough)
-        self.offer_lattice(bounds)
+        setting, law = self._question.setting, self._question.law
+        assert law is not None
+        bounds = lattice_bounds(setting, law, null_counts, self._enough, self._bits)
+        for n0, (value, dual, points) in bounds.items():
+            self._offer(Proof(n0, n0, value, "lattice", dual, points))
         return max(bounds, key=lambda n0: bounds[n0].value)
 
     def _is_solvable(self, n0: int) -> bool:

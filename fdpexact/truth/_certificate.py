@@ -90,7 +90,7 @@ def bound_certificate(question: Question, value: Fraction, proofs: list[Proof]) 
         proofs.insert(0, marginal_proof(setting, Cover(question.first, proofs[0].first - 1)))
     if question.law is not None:
         rows = sorted(stated_pair_values(proofs).items())
-        name = question.law.name if question.law.is_known else CUSTOM
+        name = CUSTOM if question.law.is_users else question.law.name
         pairs = {"name": name, "values": [_texts([*at, *bounds]) for at, bounds in rows]}
     return {
         "format": FORMAT,

@@ -1,21 +1,13 @@
 """``fdpexact error-rate``"""
 
-from enum import StrEnum
 from typing import Annotated, Any
 
 from typer import Context, Option
 
 from fdpexact.cli import _options as o
+from fdpexact.cli import _symbols
 from fdpexact.cli._terminal import say
 from fdpexact.core.errors import InputError
-
-
-class Formats(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-    latex = "latex"
-
 
 Rate = Annotated[
     str | None,
@@ -47,14 +39,14 @@ def run(
     law: Annotated[bool, Option("--law", help="Also show the law of V.")] = False,
     digits: o.Digits = None,
     fractions: o.Fractions = False,
-    form: Annotated[Formats, Option("--format", help="The form of the output.")] = Formats.table,
+    form: _symbols.Format = _symbols.Formats.table,
 ) -> None:
     """Show the true error rate for independent nulls.
 
     The false nulls are at 0. --pairs only calibrates a pairwise method.
     """
     from fdpexact import truth
-    from fdpexact.cli import _judged, _render, _typed_formulas
+    from fdpexact.cli import _judged, _render
     from fdpexact.core.limits import DEFAULT_DIGITS
 
     if values is not None and pairs is not None:
@@ -62,7 +54,8 @@ def run(
     critical, fields = _judged.judged(context.params, truth.check_error_rate_size)
     if values is not None:
         critical = [
-            _typed_formulas.read_value(x, f"critical value {i}") for i, x in enumerate(critical, 1)
+            _symbols.read_formula(text, f"critical value {i}") if _symbols.has_names(text) else text
+            for i, text in enumerate(critical, start=1)
         ]
     direction, event = fields["step"], {name: fields[name] for name in ("gamma", "k", "rate")}
     if n0 is None and (law or not truth.has_symbols(critical)):
@@ -74,9 +67,8 @@ def run(
         masses = truth.false_rejection_law(critical, direction, n0=n0, digits=proved)
     fields |= {"n0": n0, "error_rate": result}
     if form == "latex":
-        say(_latex(result, digits))
-        for v, mass in enumerate(masses):
-            say(rf"\Pr(V = {v}) = {_latex(mass, digits)}")
+        lines = [rf"\Pr(V = {v}) = {_symbols.latex(x, digits)}" for v, x in enumerate(masses)]
+        say(" \\\\\n".join([_symbols.latex(result, digits), *lines]))
     elif form == "json":
         say(_render.to_json(fields | ({"law": masses} if law else {})), end="")
     else:
@@ -85,21 +77,3 @@ def run(
             "probability": [_render.plain(mass, digits, fractions=fractions) for mass in masses],
         }
         _render.emit(form, fields, table if law else None, digits, fractions)
-
-
-def _latex(value: Any, digits: int | None) -> str:
-    """A formula or an exact ratio; a decimal for an enclosure, or where digits are asked for."""
-    from fractions import Fraction
-
-    from fdpexact.cli._render import plain
-    from fdpexact.core.numbers import fraction_text
-
-    if hasattr(value, "free_symbols"):
-        import sympy
-
-        return str(sympy.latex(value))
-    if isinstance(value, Fraction) and digits is None:
-        top, _, bottom = fraction_text(value).partition("/")
-        return rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
-    figures, _, exponent = plain(value, digits).partition("e")
-    return rf"{figures} \cdot 10^{{{int(exponent)}}}" if exponent else figures
