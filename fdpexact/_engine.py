@@ -18,11 +18,11 @@ from fdpexact.model import choices
 from fdpexact.model.methods import METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import read_pvalues
-from fdpexact.model.results import A, B, C, Decision, NoHypotheses, Procedure, V
+from fdpexact.model.results import A, B, C, Decision, NoHypotheses, Procedure, V, labels_of
 from fdpexact.model.row import OPTIONS
 from fdpexact.pairs import PairsLike
 from fdpexact.plumbing.progress import working
-from fdpexact.templates import TemplateLike
+from fdpexact.templates import TemplateLike, needs_numbers
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +51,13 @@ class Engine(Generic[V, A, C, B]):
         pairs: PairsLike | None = None,
         digits: int | None = None,
         as_published: bool = False,
+        weights: Any = None,
+        weighting: str = "arithmetic",
+        supports: Any = None,
+        adaptive: bool = True,
+        pi0: Number | None = None,
+        lambda_: Number | None = None,
+        dependence: str = "positive",
     ) -> Procedure[V, A, C, B]:
         """Build a stepwise procedure for n hypotheses.
 
@@ -61,10 +68,10 @@ class Engine(Generic[V, A, C, B]):
         Parameters
         ----------
         method : str
-            ``lehmann-romano`` (Theorem 3.1), ``positive`` (3.2, 3.3), ``positive-pairwise``
-            (3.4), ``arbitrary`` (3.5, 3.6), ``arbitrary-pairwise`` (3.7, 3.8), ``bonferroni``,
-            ``holm``, ``hochberg``, ``benjamini-hochberg``, ``benjamini-yekutieli``,
-            ``gavrilov-benjamini-sarkar``, ``lehmann-romano-kfwer`` or ``guo-romano``.
+            The paper's are ``lehmann-romano`` (Theorem 3.1), ``positive`` (3.2, 3.3),
+            ``positive-pairwise`` (3.4), ``arbitrary`` (3.5, 3.6) and ``arbitrary-pairwise``
+            (3.7, 3.8). The command ``fdpexact methods`` lists these and all the others, with what
+            each takes. The names of statsmodels and of R's ``p.adjust`` work too.
         step : {"down", "up"}
             May be left out where the method has no choice.
         n : int
@@ -86,6 +93,19 @@ class Engine(Generic[V, A, C, B]):
         as_published : bool
             Use equation (15) for Theorem 3.4 in place of the repair. It does not control the
             error rate, and warns.
+        weights : sequence
+            One nonnegative number for each hypothesis, chosen without seeing the p-values. Only
+            their ratios matter. A hypothesis of weight 0 is never rejected.
+        weighting : {"arithmetic", "geometric"}
+            Test p / w, or 1 - (1 - p)^(1 / w).
+        supports : sequence of sequences
+            The p-values that each discrete test can attain, as from `fdpexact.discrete`.
+        adaptive : bool
+            False counts all n hypotheses at every rank, and rejects no more.
+        pi0, lambda_ : number
+            Storey's share of true nulls, or the cut that estimates it, which is 1/2 unless given.
+        dependence : {"positive", "any"}
+            The local test of closed testing: Simes', or Hommel's for any dependence.
 
         Returns
         -------
@@ -126,6 +146,13 @@ class Engine(Generic[V, A, C, B]):
         pairs: PairsLike | None = None,
         digits: int | None = None,
         as_published: bool = False,
+        weights: Any = None,
+        weighting: str = "arithmetic",
+        supports: Any = None,
+        adaptive: bool = True,
+        pi0: Number | None = None,
+        lambda_: Number | None = None,
+        dependence: str = "positive",
         n: int | None = None,
         nan_policy: str = "raise",
     ) -> Decision[V, A, C, B]:
@@ -139,9 +166,13 @@ class Engine(Generic[V, A, C, B]):
             nearest float, and a tie rejects.
         n : int
             The number of hypotheses, if above the number of p-values. The rest are taken as 1.
+            For the methods with closed forms it may be as large as 10^12.
         nan_policy : {"raise", "omit"}
             With "omit" a missing p-value keeps its place, is not rejected and is not counted.
+        weights, supports : sequence
+            One for each place in `pvalues`, and then one for each hypothesis that `n` adds.
         method, step, gamma, alpha, k, template, pairs, digits, as_published
+        weighting, adaptive, pi0, lambda_, dependence
             As in `procedure`.
 
         Returns
@@ -160,11 +191,69 @@ class Engine(Generic[V, A, C, B]):
         size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
         problem = self._problem(method, step, len(given), size, options)
         level = arguments.read_alpha(alpha)
-        if size:
-            return self._built(problem, level).reject(given, nan_policy=nan_policy)
-        problem.seal()
-        nothing = np.zeros(0) if self.in_floats else Values(0, Fraction)
-        return Decision(problem, level, given, NoHypotheses(nothing))
+        procedure = self._built(problem, level) if size else None
+        if procedure is None:
+            problem.seal()
+            rule = NoHypotheses(np.zeros(0) if self.in_floats else Values(0, Fraction))
+            return Decision(problem, level, given, rule, None, labels_of(pvalues))
+        decision = procedure.decide(given, labels_of(pvalues))
+        if decision.count == size and decision.pi0 == 0:
+            warnings.warn(
+                "No p-value reaches lambda_, so pi0 is estimated as 0 and everything is rejected. "
+                "Give all the p-values or their number n, or use 'storey-taylor-siegmund'.",
+                UnsafeProcedureWarning,
+                stacklevel=3,
+            )
+        return decision
+
+    @quiet_underflow
+    def true_discoveries(
+        self,
+        pvalues: Any,
+        subset: Any = None,
+        *,
+        alpha: Number = 0.05,
+        dependence: str = "positive",
+        n: int | None = None,
+        nan_policy: str = "raise",
+    ) -> int:
+        """A lower bound on the number of false nulls in `subset`, by closed testing.
+
+        With probability 1 - alpha the bound holds for all subsets at once, so the subset may be
+        chosen after seeing the p-values.
+
+        Parameters
+        ----------
+        subset : sequence or set
+            Positions in `pvalues`, from 0, or one flag for each. All of them unless given.
+        dependence : {"positive", "any"}
+            What may be assumed of the null p-values.
+        pvalues, alpha, n, nan_policy
+            As in `reject`.
+
+        References
+        ----------
+        Goeman, Meijer, Krebs and Solari (2019), Biometrika 106(4), 841-856.
+
+        Examples
+        --------
+        None of the first three can be rejected, yet two of them are false nulls:
+
+        >>> import fdpexact
+        >>> p = [0.03, 0.03, 0.03, 0.9]
+        >>> fdpexact.reject(p, "hommel").count, fdpexact.true_discoveries(p, [0, 1, 2])
+        (0, 2)
+        """
+        given = read_pvalues(pvalues, nan_policy)
+        chosen = choices.read_subset(subset, len(given.present))[given.present]
+        size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
+        options = {"gamma": 0, "dependence": dependence, "digits": None}
+        problem = self._problem("closed-testing", None, len(given), size, options)
+        level = arguments.read_alpha(alpha)
+        self._check_alpha(level)
+        if not chosen.any():
+            return 0
+        return int(self._family(problem).true_discoveries(problem, level, given, chosen))
 
     @quiet_underflow
     def constant(
@@ -212,6 +301,8 @@ class Engine(Generic[V, A, C, B]):
         size = arguments.read_integer(n, "n", 1)
         problem = self._problem(method, step, size, size, options)
         nulls = None if n0 is None else arguments.read_integer(n0, "n0", problem.k, size)
+        if problem.template.is_symbolic and not self.takes_symbols:
+            raise needs_numbers()
         if not (self.takes_symbols and getattr(beta, "free_symbols", None)):
             beta = arguments.read_in_range(beta, "beta", "(0, 1]")
             self._check_level(beta)
@@ -234,9 +325,9 @@ class Engine(Generic[V, A, C, B]):
         return problem
 
     def _built(self, problem: Problem, alpha: Fraction) -> Procedure[V, A, C, B]:
-        self._check_level(alpha)
-        if self.in_floats and float(alpha) == 1:
-            raise LimitError("alpha rounds to 1 in a double. Use the exact engine.")
+        if problem.template.is_symbolic:
+            raise needs_numbers()
+        self._check_alpha(alpha)
         self._check_law(problem, alpha)
         if problem.as_published:
             warnings.warn(
@@ -252,6 +343,11 @@ class Engine(Generic[V, A, C, B]):
         problem.seal()
         return procedure
 
+    def _check_alpha(self, alpha: Fraction) -> None:
+        self._check_level(alpha)
+        if self.in_floats and float(alpha) == 1:
+            raise LimitError("alpha rounds to 1 in a double. Use the exact engine.")
+
     def _check_level(self, level: Fraction) -> None:
         if self.in_floats and float(level) < limits.SMALLEST_FLOAT_LEVEL:
             raise LimitError(
@@ -261,7 +357,7 @@ class Engine(Generic[V, A, C, B]):
 
     def _check_law(self, problem: Problem, beta: Fraction) -> None:
         """Check a user's F on the points at which the constant evaluates it."""
-        if problem.pairs is None or not problem.law.is_users:
+        if problem.pairs is None or not problem.law.is_users or problem.template.is_symbolic:
             return
         n, k, in_floats = problem.n, problem.k, self.in_floats
         if not problem.method.uses_template:

@@ -14,6 +14,9 @@ from fdpexact.model.methods import METHODS
 ROOT = Path(__file__).parents[1]
 ENGINES = [fdpexact, fdpexact.fast, fdpexact.reference]
 VARIANTS = [(name, step) for name, method in METHODS.items() for step in method.theorems]
+# The sharp methods are slow, and have tests of their own.
+ORDINARY = [variant for variant in VARIANTS if METHODS[variant[0]].family != "sharp"]
+WITH_VALUES = [variant for variant in ORDINARY if METHODS[variant[0]].has_critical_values]
 WITH_CONSTANT = [variant for variant in VARIANTS if METHODS[variant[0]].has_constant]
 
 gammas = st.one_of(
@@ -55,6 +58,13 @@ def problems(draw, method, step, max_n=12, laws=rational_laws):
         problem["template"] = draw(templates(n))
     if row.uses_pairs:
         problem["pairs"] = draw(laws)
+    if "adaptive" in row.takes:
+        problem["adaptive"] = draw(st.sampled_from([True, True, False]))
+    if "dependence" in row.takes:
+        problem["dependence"] = draw(st.sampled_from(["positive", "any"]))
+    if "lambda_" in row.takes:
+        name = draw(st.sampled_from([x for x in ("lambda_", "pi0") if x in row.takes]))
+        problem[name] = draw(st.sampled_from([None, Fraction(1, 10), Fraction(7, 10)]))
     return problem
 
 

@@ -11,8 +11,11 @@ from typer import Option
 from fdpexact.cli._functions import load_function
 from fdpexact.core.errors import InputError
 from fdpexact.model.methods import METHODS
+from fdpexact.model.row import OPTIONS
 
 DEFAULT_GAMMA = "0.1"
+# Flags, and columns that a command reads from its file.
+_NOT_AS_TYPED = "as_published", "adaptive", "weights", "supports"
 
 
 class Formats(StrEnum):
@@ -32,7 +35,10 @@ def text_option(name: str, metavar: str, meaning: str) -> Any:
 
 
 Method = Annotated[
-    str | None, text_option("--method", "NAME", f"{', '.join(METHODS)}. [default: arbitrary]")
+    str | None,
+    text_option(
+        "--method", "NAME", "One of those that `fdpexact methods` lists. [default: arbitrary]"
+    ),
 ]
 Step = Annotated[
     str | None, text_option("--step", "down|up", "[default: down, if it has a choice]")
@@ -71,6 +77,23 @@ Digits = Annotated[int | None, text_option("--digits", "D", "Significant digits.
 AsPublished = Annotated[
     bool, Option("--as-published", help="Theorem 3.4 as printed, which does not control the rate.")
 ]
+Weighting = Annotated[
+    str | None,
+    text_option("--weighting", "arithmetic|geometric", "How weights act. [default: arithmetic]"),
+]
+NonAdaptive = Annotated[
+    bool, Option("--non-adaptive", help="Count all n hypotheses at every rank, as FDX can.")
+]
+Pi0 = Annotated[
+    str | None, text_option("--pi0", "X", "Storey's share of true nulls. [default: estimated]")
+]
+Lambda = Annotated[
+    str | None, text_option("--lambda", "X", "The cut in Storey's estimate. [default: 0.5]")
+]
+Dependence = Annotated[
+    str | None,
+    text_option("--dependence", "positive|any", "What closed testing assumes. [default: positive]"),
+]
 Fractions = Annotated[bool, Option("--fractions", help="Write exact ratios, not decimals.")]
 Engine = Annotated[Engines, Option("--engine", help="The arithmetic.")]
 Format = Annotated[Formats, Option("--format", help="The form of the output.")]
@@ -99,6 +122,7 @@ def method_and_step(options: Mapping[str, Any]) -> tuple[str, str]:
     from fdpexact.model.choices import read_method, read_step
 
     method, step, theorem = options["method"], options["step"], options["theorem"]
+    method = None if method is None else read_method(method).name
     if theorem is not None:
         found: dict[str, list[tuple[str, str]]] = {}
         for row in METHODS.values():
@@ -119,10 +143,12 @@ def method_and_step(options: Mapping[str, Any]) -> tuple[str, str]:
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of a call that the user has set."""
-    names = "n", "gamma", "alpha", "k", "template", "pairs", "digits"
+    names = "n", "alpha", "digits", *(name for name in OPTIONS if name not in _NOT_AS_TYPED)
     keywords = {name: options[name] for name in names if options.get(name) is not None}
     if options.get("as_published"):
         keywords["as_published"] = True
+    if options.get("non_adaptive"):
+        keywords["adaptive"] = False
     template = keywords.get("template", "lr")
     if ":" in template:
         keywords["template"] = load_function(template)

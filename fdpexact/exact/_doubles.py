@@ -10,6 +10,7 @@ import numpy as np
 from fdpexact.core.numbers import Floats, Integers
 
 _BLOCK = 8192  # Keeps the many temporary arrays in the cache.
+_LOG_2 = 0.6931471805599453
 
 
 def nearest_products(
@@ -44,6 +45,41 @@ def nearest_products(
         is_safe = (x[part] > 1e-200) | ((x[part] == 0) & (residuals[part] == 0))
         result[part] = np.where((low == high) & is_safe, low, np.nan)
     return result
+
+
+def log_of_rest(p: Floats) -> Floats:
+    """-log(1 - p) for p in [0, 1], within 64u of its size, or within 1e-320.
+
+    Above 1/2, 1 - p is exact and gives up its power of 2. What is left is 2 atanh(z) with
+    z <= 1/3. No summand is negative, z has two roundings, Horner's rule adds 36, and the
+    series' remainder is below u.
+    """
+    mantissa, exponent = np.frexp(1 - p)
+    is_large = p > 0.5
+    small = np.where(is_large, 1 - mantissa, p)
+    z = small / (2 - small)
+    square, series = z * z, np.zeros_like(z)
+    for odd in range(35, 0, -2):
+        series *= square
+        series += 2 / odd
+    return np.where(p == 1, np.inf, z * series - np.where(is_large, exponent * _LOG_2, 0))
+
+
+def rest_of_exp(x: Floats) -> Floats:
+    """1 - exp(-x) for x >= 0, within 96u of its size, or within 1e-320. It magnifies no error in x.
+
+    exp(x / 64) - 1 has positive summands, 54 roundings and a remainder below u. Then
+    g -> g (2 - g) doubles the argument six times. Past 40 the answer is 1 to within u.
+    """
+    y, series = np.minimum(x, 40) / 64, np.zeros_like(x)
+    for order in range(18, 0, -1):
+        series += 1
+        series *= y
+        series /= order
+    rest: Floats = series / (1 + series)
+    for _ in range(6):
+        rest *= 2 - rest
+    return rest
 
 
 def _two_product(x: Floats, y: Floats | np.float64) -> tuple[Floats, Floats]:

@@ -11,11 +11,12 @@ from fdpexact.core.numbers import Integers, to_fmpq
 from fdpexact.exact._guo_romano import GuoRomano
 from fdpexact.exact._harmonic import Harmonic
 from fdpexact.exact._scale import Scale
+from fdpexact.exact._sidak import BenjaminiLiu, HolmSidak, Sidak
 from fdpexact.exact._stepwise import Stepwise
 from fdpexact.exact._thresholds import GavrilovBenjaminiSarkar, Scaled, Thresholds, template_shape
 from fdpexact.model.problem import Problem
 from fdpexact.model.results import Procedure
-from fdpexact.templates import BH, GBS, LR, Ratios
+from fdpexact.templates import BH, GBS, Ratios, tolerated_plus_one
 
 Formula = Callable[[Problem, Fraction], Thresholds]
 
@@ -28,7 +29,8 @@ def alpha_times(shape: Callable[[Problem, Integers], Ratios]) -> Formula:
 
 
 def _lehmann_romano(problem: Problem, i: Integers) -> Ratios:
-    return LR.ratios(i, problem.n, problem.gamma, Fraction(1))
+    errors = tolerated_plus_one(i, problem.n, problem.gamma)
+    return errors, problem.n - i + errors if problem.adaptive else np.full_like(i, problem.n)
 
 
 def _bonferroni(problem: Problem, i: Integers) -> Ratios:
@@ -63,6 +65,10 @@ FORMULAS: dict[str, Formula] = {
     "gavrilov-benjamini-sarkar": _gavrilov_benjamini_sarkar,
     "lehmann-romano-kfwer": alpha_times(_holm),
     "guo-romano": GuoRomano,
+    "poisson-binomial": GuoRomano,
+    "sidak": Sidak,
+    "holm-sidak": HolmSidak,
+    "benjamini-liu": BenjaminiLiu,
 }
 
 

@@ -1,4 +1,4 @@
-"""Guo and Romano's critical values: quantiles of Beta(floor(gamma i) + 1, n - i + 1).
+"""Guo and Romano's critical values: quantiles of Beta(max(floor(gamma i) + 1, k), n - i + 1).
 
 A p-value is at most the quantile exactly when the distribution function there is at most alpha.
 That function is a polynomial, so every decision is rational.
@@ -28,7 +28,10 @@ class GuoRomano(Thresholds):
         self._problem, self._alpha = problem, alpha
 
     def _shape(self, position: int) -> tuple[int, int]:
-        return math.floor(self._problem.gamma * (position + 1)) + 1, self._problem.n - position
+        problem = self._problem
+        i = max(position + 1, problem.k)
+        a = max(math.floor(problem.gamma * i) + 1, problem.k)
+        return a, problem.n + 1 - (i if problem.adaptive else a)
 
     def _ball_level(self, position: int, x: arb) -> arb:
         return beta_sides(*self._shape(position), x)[0]

@@ -74,6 +74,16 @@ class Real:
                 return (low + high) / 2 if side == 0 else high if side > 0 else low
         raise UnprovedError("Cannot prove the nearest double of a value. Use the fast engine.")
 
+    def times(self, factor: fmpq) -> "Real":
+        if self.known is not None:
+            return Real.of(self.known * factor)
+
+        def rational() -> fmpq | None:
+            exact = self.rational()
+            return None if exact is None else exact * factor
+
+        return self if factor == 1 else Real(lambda: self.ball() * factor, rational)
+
     def number(self, digits: int) -> Fraction | Enclosure:
         exact = self.rational()
         return enclose(self.ball, digits, "a value") if exact is None else to_fraction(exact)
@@ -88,6 +98,33 @@ def _nearest_end(end: arb) -> float:
     if mantissa <= 0 or size < -1100:
         return 0.0
     return 1.0 if size > 0 else mantissa / (1 << -exponent)
+
+
+def power_of_rest(p: fmpq, exponent: fmpq) -> Real:
+    """1 - (1 - p)^exponent, for p in [0, 1] and a positive exponent."""
+    if not 0 < p < 1 or exponent == 1:
+        return Real.of(p)
+
+    def log() -> arb:
+        return (arb(-p).log1p() if 2 * p < 1 else arb(1 - p).log()) * exponent
+
+    def rational() -> fmpq | None:
+        power = rational_power(1 - p, exponent)
+        return None if power is None else 1 - power
+
+    return Real(lambda: -log().expm1(), rational, lambda: log().exp())
+
+
+def rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:
+    """A power of a base in [0, 1], unless it is irrational or too long."""
+    if base.q == 1:
+        return base
+    bits = base.q.bit_length()
+    if exponent.q >= bits or bits * exponent > LONGEST_BITS:
+        return None
+    degree = int(exponent.q)
+    root = base if degree == 1 else fmpq(base.p.root(degree), base.q.root(degree))
+    return root ** int(exponent.p) if root**degree == base else None
 
 
 def adjusted_value(

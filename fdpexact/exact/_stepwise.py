@@ -20,6 +20,41 @@ from fdpexact.plumbing.progress import track
 from fdpexact.templates import Ratios
 
 
+class Trial:
+    """The p-values at `order`, whose keys are `p`, against the critical values at `positions`.
+
+    Rounding is monotone, so a key outside a bracket settles the comparison.
+    """
+
+    def __init__(
+        self,
+        thresholds: Thresholds,
+        positions: Integers,
+        pvalues: PValues,
+        order: Integers,
+        p: Floats,
+    ) -> None:
+        self._thresholds, self._positions = thresholds, positions
+        self._pvalues, self._order, self._p = pvalues, order, p
+        self.low, self.high = thresholds.brackets(positions)
+
+    def passes(self, at: int, tried: int) -> bool:
+        """Whether the critical value number `at` rejects the p-value number `tried`."""
+        if not self.low[at] <= self._p[tried] <= self.high[at]:
+            return bool(self._p[tried] < self.low[at])
+        cutoff, strictly = self._pvalues.cutoff(int(self._order[tried]))
+        return self._thresholds.compare(int(self._positions[at]), cutoff) >= int(strictly)
+
+    def step_down(self) -> int:
+        doubtful = np.flatnonzero(self._p >= self.low)
+        stop = first_failure(len(doubtful), lambda i, j: self.passes(doubtful[i], doubtful[j]))
+        return int(doubtful[stop]) if stop < len(doubtful) else len(self._p)
+
+    def step_up(self) -> int:
+        hopeful = track(np.flatnonzero(self._p <= self.high)[::-1], "Deciding")
+        return next((int(at) + 1 for at in hopeful if self.passes(at, at)), 0)
+
+
 @dataclass(frozen=True)
 class Stepwise(Rule):
     """With `eligible`, only that many of the smallest p-values can be rejected."""
@@ -38,26 +73,16 @@ class Stepwise(Rule):
         """Those of the smallest `count` of `length` p-values, among all n."""
         return self.problem.ranks(length) - 1 if count == length else np.arange(count)
 
-    def decide(self, pvalues: PValues) -> Flags:
-        """Rounding is monotone, so a p-value's double outside a bracket settles it."""
+    def candidates(self, pvalues: PValues) -> tuple[Integers, Integers]:
+        """The p-values not proved above the last critical value, in order, and their positions."""
         _, (largest,) = self.thresholds.brackets(np.array([self.problem.n - 1]))
         order = pvalues.order(np.flatnonzero(pvalues.keys <= largest))[: self.eligible]
-        positions = self.positions(len(order), len(pvalues))
-        p, (low, high) = pvalues.keys[order], self.thresholds.brackets(positions)
+        return order, self.positions(len(order), len(pvalues))
 
-        def passes(at: int, tried: int) -> bool:
-            if p[tried] < low[at] or p[tried] > high[at]:
-                return bool(p[tried] < low[at])
-            cutoff, strictly = pvalues.cutoff(int(order[tried]))
-            return self.thresholds.compare(int(positions[at]), cutoff) >= int(strictly)
-
-        if self.problem.step == "down":
-            doubtful = np.flatnonzero(p >= low)
-            stop = first_failure(len(doubtful), lambda i, j: passes(doubtful[i], doubtful[j]))
-            count = doubtful[stop] if stop < len(doubtful) else len(order)
-        else:
-            hopeful = track(np.flatnonzero(p <= high)[::-1], "Deciding")
-            count = next((at + 1 for at in hopeful if passes(at, at)), 0)
+    def decide(self, pvalues: PValues) -> Flags:
+        order, positions = self.candidates(pvalues)
+        trial = Trial(self.thresholds, positions, pvalues, order, pvalues.keys[order])
+        count = trial.step_down() if self.problem.step == "down" else trial.step_up()
         rejected = np.zeros(len(pvalues), dtype=bool)
         rejected[order[:count]] = True
         return rejected

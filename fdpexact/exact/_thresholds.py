@@ -195,6 +195,15 @@ class GavrilovBenjaminiSarkar(Scaled):
             return widened(low / (1 - low) * factors, high / (1 - high) * factors)
 
 
+def over(size: int) -> Shape:
+    """The shape i / size, of Simes' test."""
+    return partial(_over, size)
+
+
+def _over(size: int, i: Integers) -> Ratios:
+    return i, np.full_like(i, size)
+
+
 def template_shape(template: Template, problem: Problem, beta: Fraction) -> Shape:
     return partial(template.ratios, n=problem.n, gamma=problem.gamma, beta=beta)
 

@@ -12,7 +12,8 @@ np.True_
 from fdpexact._engine import Engine as _Engine
 from fdpexact.core.numbers import Floats as _Floats
 
-__all__ = ["constant", "procedure", "reject"]
+__all__ = ["constant", "procedure", "reject", "true_discoveries"]
 
 _ENGINE = _Engine[_Floats, _Floats, float, float]("fast", in_floats=True)
 procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant
+true_discoveries = _ENGINE.true_discoveries

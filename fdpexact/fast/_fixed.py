@@ -1,5 +1,6 @@
 """Critical values that a formula gives, in floats."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -36,8 +37,34 @@ def harmonic(n: Any) -> Any:
     return 1 + (digamma(n + 1.0) - digamma(2.0))
 
 
+def _lehmann_romano(problem: Problem, i: Integers) -> Ratios:
+    errors, at_risk = LR.ratios(i, problem.n, problem.gamma, Fraction(1))
+    return errors, at_risk if problem.adaptive else np.full_like(i, problem.n)
+
+
 def _beta_shape(problem: Problem, i: Integers) -> tuple[Integers, Integers]:
-    return tolerated_plus_one(i, problem.n, problem.gamma), problem.n + 1 - i
+    errors = np.maximum(tolerated_plus_one(i, problem.n, problem.gamma), problem.k)
+    return errors, problem.n + 1 - (i if problem.adaptive else errors)
+
+
+def _root(y: Fraction, s: Integers) -> Floats:
+    """1 - (1 - y)^(1 / s), which is y itself at s = 1."""
+    log = math.log1p(-float(y)) if 2 * y < 1 else math.log(1 - y)
+    return np.where(s == 1, float(y), -np.expm1(log / s))
+
+
+def _any_of(s: Any, p: Floats) -> Floats:
+    """1 - (1 - p)^s."""
+    return np.where(s == 1, p, -np.expm1(s * np.log1p(-p)))
+
+
+def _benjamini_liu(problem: Problem, i: Integers, alpha: Fraction) -> Floats:
+    s, spent = problem.n + 1 - i, problem.n * alpha
+    y = np.minimum(float(spent) / s, 1)
+    # Near 1, y has lost the digits of 1 - y.
+    rest = np.maximum(s - math.ceil(spent) + float(math.ceil(spent) - spent), 0) / s
+    with np.errstate(divide="ignore"):
+        return np.where(s == 1, y, -np.expm1(np.where(y < 0.5, np.log1p(-y), np.log(rest)) / s))
 
 
 def _beta_quantiles(problem: Problem, i: Integers, alpha: Fraction) -> Floats:
@@ -57,7 +84,7 @@ def _beta_levels(problem: Problem, i: Integers, p: Floats) -> Floats:
 _HOLM = alpha_times(lambda p, i: (np.ones_like(i), p.n + 1 - i))
 
 FORMULAS = {
-    "lehmann-romano": alpha_times(lambda p, i: LR.ratios(i, p.n, p.gamma, Fraction(1))),
+    "lehmann-romano": alpha_times(_lehmann_romano),
     "bonferroni": alpha_times(lambda p, i: (np.ones_like(i), np.full_like(i, p.n))),
     "holm": _HOLM,
     "hochberg": _HOLM,
@@ -71,6 +98,17 @@ FORMULAS = {
     ),
     "lehmann-romano-kfwer": alpha_times(lambda p, i: (np.full_like(i, p.k), p.k + (p.n - i))),
     "guo-romano": Formula(_beta_quantiles, _beta_levels),
+    "poisson-binomial": Formula(_beta_quantiles, _beta_levels),
+    "sidak": Formula(
+        lambda p, i, alpha: np.repeat(_root(alpha, np.array([p.n])), len(i)),
+        lambda p, i, x: _any_of(p.n, x),
+    ),
+    "holm-sidak": Formula(
+        lambda p, i, alpha: _root(alpha, p.n + 1 - i), lambda p, i, x: _any_of(p.n + 1 - i, x)
+    ),
+    "benjamini-liu": Formula(
+        _benjamini_liu, lambda p, i, x: _any_of(p.n + 1 - i, x) * ((p.n + 1 - i) / p.n)
+    ),
 }
 
 

@@ -101,24 +101,27 @@ _TERMS: dict[str, Callable[[Problem, Fraction, Sequence[int]], list[float]]] = {
 }
 
 
-def calibrate(problem: Problem, alpha: float) -> tuple[float, int]:
+def calibrate(
+    problem: Problem, alpha: float, null_counts: Sequence[int] | None = None
+) -> tuple[float, int]:
     """The level, and the n0 that sets it. Solve for one n0, then look for a worse one."""
+    among = problem.null_counts if null_counts is None else null_counts
 
     def bounds(beta: float, null_counts: Sequence[int]) -> Floats:
         values = terms(problem, Fraction(beta), null_counts)
         return beta * values if problem.theorem == "3.4" else values
 
     floor = alpha if problem.theorem == "3.4" else 0.0  # Theorem 3.1 makes alpha itself safe.
-    beta, n0 = 1.0, problem.k + int(np.argmax(bounds(alpha, problem.null_counts)))
+    beta, n0 = 1.0, among[int(np.argmax(bounds(alpha, among)))]
     solved = set()
     while n0 not in solved:
         solved.add(n0)
         beta = _root(lambda level, n0=n0: bounds(level, [n0])[0] - alpha, alpha, floor, beta)  # type: ignore[misc]
         if beta == floor:
             break
-        values = bounds(beta, problem.null_counts)
+        values = bounds(beta, among)
         if values.max() > alpha * (1 + 1e-14):
-            n0 = problem.k + int(np.argmax(values))
+            n0 = among[int(np.argmax(values))]
     return beta, n0
 
 

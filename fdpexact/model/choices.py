@@ -1,12 +1,15 @@
 """Validation of the arguments whose allowed values depend on the method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from fdpexact import templates
 from fdpexact.core import arguments
-from fdpexact.core.errors import InputError, shown
+from fdpexact.core.errors import InputError, LimitError, shown
+from fdpexact.core.numbers import Flags
 from fdpexact.core.step import Step
 from fdpexact.model.methods import ALIASES, METHODS
 from fdpexact.model.problem import Problem
@@ -63,11 +66,45 @@ def read_problem(method: Method, step: object, n: int, given: Mapping[str, Any])
         _read_pairs(options["pairs"], method),
         None if options["digits"] is None else arguments.read_digits(options["digits"]),
         options["as_published"],
+        _read_flag(options["adaptive"], "adaptive"),
+        *_read_storey(options["pi0"], options["lambda_"]),
+        arguments.read_choice(options["dependence"], "dependence", ("positive", "any")),
     )
 
 
+def read_subset(subset: Any, length: int) -> Flags:
+    """Positions from 0, or one flag for each of `length` p-values, or None for all of them."""
+    if subset is None:
+        return np.ones(length, dtype=bool)
+    subset = arguments.read_sequence(list(subset) if isinstance(subset, Set) else subset, "subset")
+    if len(subset) and all(isinstance(item, bool | np.bool_) for item in subset):
+        if len(subset) != length:
+            raise InputError(f"subset has {len(subset)} flags, for {length} p-values.")
+        return np.array(subset, dtype=bool)
+    chosen = np.zeros(length, dtype=bool)
+    for at, item in enumerate(subset):
+        chosen[arguments.read_integer(item, f"subset[{at}], a position,", 0, length - 1)] = True
+    return chosen
+
+
+def _read_flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} = {shown(value)} must be True or False.")
+    return bool(value)
+
+
+def _read_storey(pi0: object, lambda_: object) -> tuple[Fraction | None, Fraction]:
+    if pi0 is not None and lambda_ is not None:
+        raise InputError("lambda_ would be ignored, as pi0 is given and not estimated. Give one.")
+    share = None if pi0 is None else arguments.read_in_range(pi0, "pi0", "(0, 1]")
+    cut = arguments.read_in_range("1/2" if lambda_ is None else lambda_, "lambda_", "[0, 1)")
+    if min(share or 1, 1 - cut) < Fraction(1, 10**15):
+        raise LimitError("pi0 and 1 - lambda_ must be at least 1e-15.")
+    return share, cut
+
+
 def _is_given(name: str, value: object) -> bool:
-    default = OPTIONS[name]
+    default, value = OPTIONS[name], bool(value) if isinstance(value, np.bool_) else value
     return not (isinstance(value, type(default)) and value == default)
 
 

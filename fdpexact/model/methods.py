@@ -12,6 +12,8 @@ _POSITIVE_ON_ALL = "uniform null p-values, and positive dependence of all p-valu
 _ANY = "uniform null p-values, under any dependence"
 _INDEPENDENT = "independent p-values, the nulls uniform"
 _INDEPENDENT_NULLS = "independent uniform null p-values, independent of the others"
+_SIDAK = "uniform null p-values, independent among themselves"
+_UNSURE = "FDR as n grows, with no guarantee at any finite n"
 _PAIRS = "; every pair of nulls has the given law"
 
 
@@ -22,6 +24,7 @@ def _sizes(exact: int, fast: int, reference: int) -> dict[str, int]:
 _FORMULA = _sizes(20_000_000, 20_000_000, 100_000)
 _RESCALED = _sizes(2_000_000, 20_000_000, 500)
 _QUANTILE = _sizes(20_000, 20_000_000, 500)
+_ROOT = _sizes(20_000_000, 20_000_000, 500)
 _SOLVED = _sizes(5_000, 5_000, 60)
 _NO_PAIRS = "Use the method 'arbitrary' or 'positive', which need no pair law"
 
@@ -33,7 +36,8 @@ _PAPER = (
         "gamma-kFDP",
         _POSITIVE,
         _FORMULA,
-        takes=("gamma", "k"),
+        takes=("gamma", "k", "adaptive"),
+        top_hits=True,
     ),
     Method(
         "positive",
@@ -87,6 +91,8 @@ _OTHERS = (
         _ANY,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("b", "bonf"),
+        top_hits=True,
     ),
     Method(
         "holm",
@@ -96,6 +102,8 @@ _OTHERS = (
         _ANY,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("h",),
+        top_hits=True,
     ),
     Method(
         "hochberg",
@@ -105,6 +113,8 @@ _OTHERS = (
         _POSITIVE,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("simes-hochberg", "sh"),
+        top_hits=True,
     ),
     Method(
         "benjamini-hochberg",
@@ -114,6 +124,8 @@ _OTHERS = (
         _POSITIVE_ON_ALL,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("BH", "fdr", "fdr_bh", "fdr_i", "fdr_p", "fdri", "fdrp"),
+        top_hits=True,
     ),
     Method(
         "benjamini-yekutieli",
@@ -123,6 +135,8 @@ _OTHERS = (
         _ANY,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("BY", "fdr_by", "fdr_n", "fdr_c", "fdrn", "fdrcorr"),
+        top_hits=True,
     ),
     Method(
         "gavrilov-benjamini-sarkar",
@@ -132,6 +146,8 @@ _OTHERS = (
         _INDEPENDENT,
         _FORMULA,
         ignores_gamma=True,
+        aliases=("fdr_gbs",),
+        top_hits=True,
     ),
     Method(
         "lehmann-romano-kfwer",
@@ -142,6 +158,7 @@ _OTHERS = (
         _FORMULA,
         takes=("k",),
         ignores_gamma=True,
+        top_hits=True,
     ),
     Method(
         "guo-romano",
@@ -150,8 +167,115 @@ _OTHERS = (
         "gamma-kFDP",
         _INDEPENDENT_NULLS,
         _QUANTILE,
-        takes=("gamma",),
+        takes=("gamma", "k", "adaptive"),
         is_rational=False,
+        k_is_extension=True,
+    ),
+    Method(
+        "poisson-binomial",
+        "fixed",
+        {"down": "Döhler and Roquain (2020)"},
+        "gamma-FDP",
+        _INDEPENDENT_NULLS,
+        _QUANTILE,
+        takes=("gamma", "adaptive"),
+        is_rational=False,
+    ),
+    Method(
+        "sidak",
+        "fixed",
+        {"down": "Šidák (1967)", "up": "Šidák (1967)"},
+        "FWER",
+        _SIDAK,
+        _ROOT,
+        aliases=("s",),
+        top_hits=True,
+        is_rational=False,
+    ),
+    Method(
+        "holm-sidak",
+        "fixed",
+        {"down": "Holm (1979), with Šidák's values"},
+        "FWER",
+        _SIDAK,
+        _ROOT,
+        aliases=("hs",),
+        top_hits=True,
+        is_rational=False,
+    ),
+    Method(
+        "benjamini-liu",
+        "fixed",
+        {"down": "Benjamini and Liu (1999)"},
+        "FDR",
+        _INDEPENDENT,
+        _ROOT,
+        top_hits=True,
+        is_rational=False,
+    ),
+    Method(
+        "benjamini-krieger-yekutieli",
+        "adaptive",
+        {"up": "Benjamini, Krieger and Yekutieli (2006)"},
+        "FDR",
+        _INDEPENDENT,
+        _FORMULA,
+        aliases=("fdr_tsbky", "fdr_2sbky", "fdr_twostage"),
+        top_hits=True,
+    ),
+    Method(
+        "two-stage-benjamini-hochberg",
+        "adaptive",
+        {"up": "Benjamini and Hochberg (1995), twice"},
+        _UNSURE,
+        _INDEPENDENT,
+        _FORMULA,
+        aliases=("fdr_tsbh", "fdr_2sbh"),
+        top_hits=True,
+    ),
+    Method(
+        "storey",
+        "adaptive",
+        {"up": "Storey (2002)"},
+        _UNSURE,
+        _INDEPENDENT,
+        _FORMULA,
+        takes=("pi0", "lambda_"),
+        top_hits=True,
+    ),
+    Method(
+        "storey-taylor-siegmund",
+        "adaptive",
+        {"up": "Storey, Taylor and Siegmund (2004)"},
+        "FDR",
+        _INDEPENDENT,
+        _FORMULA,
+        takes=("lambda_",),
+        top_hits=True,
+    ),
+    Method(
+        "hommel",
+        "closed",
+        {"up": "Hommel (1988)"},
+        "FWER",
+        _POSITIVE,
+        _sizes(20_000_000, 20_000_000, 100),
+        takes=("dependence",),
+        aliases=("ho",),
+        assumes_with={"any": _ANY},
+        top_hits=True,
+    ),
+    Method(
+        "closed-testing",
+        "closed",
+        {"up": "Goeman, Meijer, Krebs and Solari (2019)"},
+        "gamma-kFDP",
+        _POSITIVE,
+        _sizes(20_000_000, 20_000_000, 16),
+        takes=("gamma", "k", "dependence"),
+        assumes_with={"any": _ANY},
+        top_hits=True,
+        has_adjusted=False,
     ),
 )
 

@@ -27,6 +27,10 @@ class Problem:
     pairs: Law | None
     digits: int | None
     as_published: bool = False
+    adaptive: bool = True
+    pi0: Fraction | None = None
+    lambda_: Fraction = Fraction(1, 2)
+    dependence: str = "positive"
 
     @property
     def family(self) -> str:
@@ -38,7 +42,7 @@ class Problem:
 
     @property
     def assumes(self) -> str:
-        return self.method.assumes
+        return self.method.assumes_with.get(self.dependence, self.method.assumes)
 
     @property
     def law(self) -> Law:

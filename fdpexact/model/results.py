@@ -25,6 +25,7 @@ Exact: TypeAlias = Fraction | Enclosure
 # An engine's critical values, adjusted p-values, constant and beta. A bare `Procedure` or
 # `Decision` is the exact engine's. Python has defaults for these from 3.13 on.
 if TYPE_CHECKING:
+    import pandas
     import typing_extensions
 
     V = typing_extensions.TypeVar("V", default=Values[Exact])
@@ -46,6 +47,10 @@ class Rule(ABC):
 
     def critical_values(self, count: int) -> Values[Any] | Floats | None:
         """The first `count`, if the procedure has any before it sees the p-values."""
+        return None
+
+    def null_share(self, pvalues: PValues) -> Fraction | float | None:
+        """The estimate of n0 / n that an adaptive method divides its level by."""
         return None
 
     @abstractmethod
@@ -81,8 +86,9 @@ class Procedure(_Result, Generic[V, A, C, B]):
     Attributes
     ----------
     critical_values : Values or ndarray
-        The n critical values, smallest first. Fractions in the exact engine (Enclosures for
-        ``guo-romano``), and an array in `fdpexact.fast`. A rescaled value can exceed 1.
+        The n critical values, smallest first. Fractions in the exact engine (Enclosures where
+        they are roots), and an array in `fdpexact.fast`. A rescaled value can exceed 1. Reading
+        them raises `InputError` for the adaptive and closed methods, and with weights or supports.
     constant : Fraction, Enclosure, float or None
         The theorem's C: at level `beta` where that was solved for, and otherwise at `alpha`.
     beta : Fraction, float or None
@@ -175,7 +181,11 @@ class Procedure(_Result, Generic[V, A, C, B]):
         given = read_pvalues(pvalues, nan_policy)
         if len(given) > self.n:
             raise InputError(f"n = {self.n} must be at least the {len(given)} p-values given.")
-        return Decision(self._problem, self.alpha, given, self._rule, self)
+        return self.decide(given, labels_of(pvalues))
+
+    def decide(self, given: PValues, labels: object) -> "Decision[V, A, C, B]":
+        """`reject`, for the engines: the p-values have been read and counted."""
+        return Decision(self._problem, self.alpha, given, self._rule, self, labels)
 
     def __repr__(self) -> str:
         return f"<Procedure {self.method} {self.step} ({self.theorem}), n={self.n}>"
@@ -192,9 +202,12 @@ class Decision(_Result, Generic[V, A, C, B]):
     adjusted : Values, ndarray or None
         The smallest alpha that rejects each hypothesis, at most 1; None where no closed form
         gives it. ``adjusted <= alpha`` is exactly `rejected`. A missing p-value has None, or
-        NaN in `fdpexact.fast`.
+        NaN in `fdpexact.fast`. An exact value is an Enclosure if it is irrational, or would have
+        over ten million digits. The two-stage methods' values hold for this alpha only.
     ranks : ndarray of int
         1 for the smallest p-value, with ties in input order, and 0 for a missing one.
+    pi0 : Fraction, float or None
+        The share of nulls that an adaptive method estimated, or was given.
     procedure : Procedure or None
         None when there was no p-value.
     theorem, assumes, controls, method, step, n, gamma, alpha, k
@@ -216,10 +229,11 @@ class Decision(_Result, Generic[V, A, C, B]):
         given: PValues,
         rule: Rule,
         procedure: Procedure[V, A, C, B] | None = None,
+        labels: object = None,
     ) -> None:
         super().__init__(problem, alpha)
         self.procedure = procedure
-        self._rule, self._given = rule, given
+        self._rule, self._given, self._labels = rule, given, labels
         self._padded = given.padded(min(self.n, len(given) + 1) if rule.skips_ones else self.n)
         self._flags = rule.decide(self._padded)
         self.rejected: Flags = _in_place(self._flags, given.present, False).copy()
@@ -246,6 +260,38 @@ class Decision(_Result, Generic[V, A, C, B]):
         ranks[self._given.order()] = np.arange(1, len(ranks) + 1)
         placed: Integers = _in_place(ranks, self._given.present, 0)
         return placed
+
+    @cached_property
+    @quiet_underflow
+    def pi0(self) -> B | None:
+        return cast("B | None", self._rule.null_share(self._padded))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row for each p-value, in doubles, under the index of a pandas input.
+
+        The columns are ``pvalue``, ``rank``, ``critical_value``, ``adjusted`` and ``rejected``,
+        less those that the method lacks. ``adjusted <= alpha`` is exactly ``rejected``.
+
+        Examples
+        --------
+        >>> import fdpexact, pandas
+        >>> p = pandas.Series([0.04, 0.01], index=["TP53", "EGFR"])
+        >>> fdpexact.reject(p, "holm").to_frame()
+              pvalue  rank  critical_value  adjusted  rejected
+        TP53    0.04     2           0.050      0.04      True
+        EGFR    0.01     1           0.025      0.02      True
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_frame needs pandas. Install it: pip install pandas.") from None
+        given = self._given
+        columns = {"pvalue": _in_place(given.floats, given.present, np.nan), "rank": self.ranks}
+        if (values := self._rule.critical_values(len(given))) is not None:
+            columns["critical_value"] = np.append(np.nan, np.asarray(values, float))[self.ranks]
+        if self.adjusted is not None:
+            columns["adjusted"] = np.asarray(self.adjusted, dtype=float)
+        return pandas.DataFrame({**columns, "rejected": self.rejected}, index=self._labels)
 
     def __repr__(self) -> str:
         return f"<Decision {self.method} {self.step}: {self.count} of {self.n} rejected>"
@@ -281,6 +327,12 @@ class _Placed:
     def floats(self) -> Floats:
         placed: Floats = _in_place(self.values.to_floats(), self.present, np.nan)
         return placed
+
+
+def labels_of(pvalues: Any) -> object:
+    """The index of a pandas Series."""
+    index = getattr(pvalues, "index", None)
+    return index if type(index).__module__.startswith("pandas") else None
 
 
 def _kept(compute: Callable[[], Any] | None) -> Callable[[], Any] | None:

@@ -17,8 +17,19 @@ from fdpexact._engine import Engine as _Engine
 from fdpexact.core.values import Values as _Values
 from fdpexact.reference._indices import M, m, m_bar, m_star, m_tilde
 
-__all__ = ["M", "constant", "m", "m_bar", "m_star", "m_tilde", "procedure", "reject"]
+__all__ = [
+    "M",
+    "constant",
+    "m",
+    "m_bar",
+    "m_star",
+    "m_tilde",
+    "procedure",
+    "reject",
+    "true_discoveries",
+]
 
 # Its numbers are Fractions, mpmath's or SymPy's, and the last two have no types.
 _ENGINE = _Engine[_Values[_Any], _Values[_Any], _Any, _Any]("reference", takes_symbols=True)
 procedure, reject, constant = _ENGINE.procedure, _ENGINE.reject, _ENGINE.constant
+true_discoveries = _ENGINE.true_discoveries

@@ -11,7 +11,8 @@ from fdpexact.reference._arithmetic import Arithmetic, numeric, symbolic
 
 
 def constant(problem: Problem, beta: Any, n0: int | None = None) -> Any:
-    arithmetic = numeric(problem) if isinstance(beta, Fraction) else symbolic()
+    in_numbers = isinstance(beta, Fraction) and not problem.template.is_symbolic
+    arithmetic = numeric(problem) if in_numbers else symbolic()
     return constant_in(arithmetic, problem, beta, n0)
 
 

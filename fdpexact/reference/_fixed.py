@@ -8,9 +8,16 @@ from typing import Any
 
 from fdpexact.model.problem import Problem
 from fdpexact.model.results import Procedure
-from fdpexact.reference._classical import gbs_level, guo_romano_level, harmonic, quantile
+from fdpexact.reference._classical import (
+    benjamini_liu_level,
+    gbs_level,
+    guo_romano_level,
+    harmonic,
+    lehmann_romano_value,
+    quantile,
+)
 from fdpexact.reference._stepwise import Built, Stepwise, proportional
-from fdpexact.templates import BH, GBS, LR
+from fdpexact.templates import BH, GBS
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class Formula:
 
 
 FORMULAS = {
-    "lehmann-romano": Formula(lambda p, i, alpha: LR.value(i, p.n, p.gamma, alpha)),
+    "lehmann-romano": Formula(lehmann_romano_value),
     "bonferroni": Formula(lambda p, i, alpha: alpha / p.n),
     "holm": Formula(lambda p, i, alpha: alpha / (p.n - i + 1)),
     "hochberg": Formula(lambda p, i, alpha: alpha / (p.n - i + 1)),
@@ -36,6 +43,10 @@ FORMULAS = {
     ),
     "lehmann-romano-kfwer": Formula(lambda p, i, alpha: p.k * alpha / (p.n + p.k - i)),
     "guo-romano": Formula(level=guo_romano_level),
+    "poisson-binomial": Formula(level=guo_romano_level),
+    "sidak": Formula(level=lambda p, i, x: 1 - (1 - x) ** p.n),
+    "holm-sidak": Formula(level=lambda p, i, x: 1 - (1 - x) ** (p.n - i + 1)),
+    "benjamini-liu": Formula(level=benjamini_liu_level),
 }
 
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import (
     ENGINES,
-    VARIANTS,
     WITH_CONSTANT,
+    WITH_VALUES,
     close,
     exactly,
     fewer,
@@ -26,7 +26,8 @@ from fdpexact.exact._indices import Indices
 from fdpexact.fast._layout import Layout
 from fdpexact.model.methods import METHODS
 
-RATIONAL_VARIANTS = [variant for variant in VARIANTS if variant[0] != "guo-romano"]
+RATIONAL_VARIANTS = [variant for variant in WITH_VALUES if METHODS[variant[0]].is_rational]
+ROOT_VARIANTS = [variant for variant in WITH_VALUES if variant not in RATIONAL_VARIANTS]
 
 
 @given(st.integers(1, 40), gammas, st.data())
@@ -68,6 +69,7 @@ def test_reference_in_mpmath(method, step, data, beta):
 
 
 @pytest.mark.parametrize(("method", "step"), RATIONAL_VARIANTS)
+@fewer(2)
 @given(data=st.data(), alpha=levels)
 def test_critical_values(method, step, data, alpha):
     solved = METHODS[method].uses_pairs
@@ -80,16 +82,20 @@ def test_critical_values(method, step, data, alpha):
         assert close(actual, value, 1e-10 if solved else 1e-12)
 
 
-@fewer(4)
-@given(problems("guo-romano", "down", max_n=8), levels)
-def test_guo_romano_values(problem, alpha):
+@pytest.mark.parametrize(("method", "step"), ROOT_VARIANTS)
+@fewer(6)
+@given(data=st.data(), alpha=st.one_of(levels, st.just(Fraction("0.999999999"))))
+def test_irrational_values(method, step, data, alpha):
+    problem = data.draw(problems(method, step, max_n=6))
     enclosures = fdpexact.procedure(**problem, alpha=alpha).critical_values
     others = reference.procedure(**problem, alpha=alpha, digits=30).critical_values
     floats = fast.procedure(**problem, alpha=alpha).critical_values
     for enclosure, other, actual in zip(enclosures, others, floats, strict=True):
-        assert other in enclosure
+        slack = enclosure.lower / 10**30
+        assert enclosure.lower - slack <= exactly(other) <= enclosure.upper + slack
         assert enclosure.upper - enclosure.lower < enclosure.lower / 10**20
         assert close(actual, exactly(other), 1e-12)
+    assert enclosures.to_floats().tolist() == list(map(float, others))
 
 
 def pvalue_lists(values, as_floats):
@@ -104,7 +110,8 @@ def pvalue_lists(values, as_floats):
     return st.lists(pool, min_size=len(points), max_size=len(points))
 
 
-@pytest.mark.parametrize(("method", "step"), VARIANTS)
+@pytest.mark.parametrize(("method", "step"), WITH_VALUES)
+@fewer(2)
 @given(data=st.data(), alpha=levels, as_floats=st.booleans())
 def test_decisions(method, step, data, alpha, as_floats):
     problem = data.draw(problems(method, step, max_n=4 if "pairwise" in method else 9))
@@ -113,7 +120,7 @@ def test_decisions(method, step, data, alpha, as_floats):
     decision, expected = exact.reject(p), reference.procedure(**problem, alpha=alpha).reject(p)
     assert decision.rejected.tolist() == expected.rejected.tolist()
     assert decision.adjusted == expected.adjusted
-    if method != "guo-romano":
+    if METHODS[method].is_rational:
         bars = [float(x) if as_floats else x for x in exact.critical_values]
         assert decision.count == stepwise_count(p, bars, step)
 

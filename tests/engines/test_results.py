@@ -3,8 +3,9 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
-from support import ENGINES, VARIANTS
+from support import ENGINES, ORDINARY
 
 import fdpexact
 from fdpexact.model.methods import METHODS
@@ -19,10 +20,8 @@ def plain_arguments(method):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize(("method", "step"), VARIANTS)
+@pytest.mark.parametrize(("method", "step"), ORDINARY)
 def test_results_pickle_before_and_after_they_are_read(engine, method, step):
-    if not METHODS[method].largest_n(engine.reject.__self__.name):
-        pytest.skip("this engine lacks the method")
     decision = engine.reject(P, method, step, nan_policy="omit", **plain_arguments(method))
 
     def read(result):
@@ -61,3 +60,27 @@ def test_a_users_function_is_not_kept(engine, method, k):
     expected = engine.procedure(method, "down", **arguments, **named)
     assert float(kept.constant) == pytest.approx(float(expected.constant), rel=1e-12)
     assert list(kept.critical_values) == pytest.approx(list(expected.critical_values), rel=1e-12)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_frame_has_the_inputs_index_and_agrees_with_the_decision(engine):
+    p = pd.Series([0.9, 0.001, None, 0.030000000000000002, 0.002, 0.9], index=list("uvwxyz"))
+    frame = engine.reject(p, "BH", nan_policy="omit").to_frame()
+    assert list(frame.index) == list("uvwxyz")
+    assert frame["rank"].tolist() == [4, 1, 0, 3, 2, 5]
+    assert frame.index[frame.rejected].tolist() == ["v", "y"]
+    assert (frame.adjusted <= 0.05).equals(frame.rejected)
+    np.testing.assert_array_equal(frame.critical_value, [0.04, 0.01, np.nan, 0.03, 0.02, 0.05])
+    assert frame.pvalue.equals(p)
+    closed = engine.procedure("closed-testing", n=2, gamma=0.1).reject(p[:2]).to_frame()
+    assert (list(closed), list(closed.index)) == (["pvalue", "rank", "rejected"], ["u", "v"])
+    assert engine.reject([], "holm").to_frame().shape[0] == 0
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("method", ["hommel", "storey"])
+def test_a_method_without_critical_values_says_so(engine, method):
+    procedure = engine.procedure(method, n=3)
+    assert procedure.first_values(3) is None
+    with pytest.raises(fdpexact.InputError, match="has no critical values"):
+        _ = procedure.critical_values

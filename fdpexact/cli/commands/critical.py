@@ -19,6 +19,7 @@ def run(
     pairs: o.Pairs = None,
     digits: o.Digits = None,
     as_published: o.AsPublished = False,
+    non_adaptive: o.NonAdaptive = False,
     fractions: o.Fractions = False,
     engine: o.Engine = o.Engines.exact,
     form: o.Format = o.Formats.table,
@@ -27,6 +28,8 @@ def run(
     from fdpexact.cli import _render
 
     keywords = o.call_arguments(context.params)
+    if engine != "fast":
+        _render.check_digits(keywords["n"], digits)
     procedure = o.engine(context.params).procedure(**keywords)
     fields = _render.describe(procedure, keywords)
     fields |= {"constant": procedure.constant, "beta": procedure.beta}
