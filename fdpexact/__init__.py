@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from fdpexact import claims, fast, pairs, reference, simulation, testing
+    from fdpexact import claims, discrete, fast, pairs, proofs, reference, simulation, testing
     from fdpexact.core.enclosure import Enclosure
     from fdpexact.core.errors import (
         InfeasibleLawError,
@@ -22,15 +22,18 @@ if _TYPE_CHECKING:
         UnsafeProcedureWarning,
     )
     from fdpexact.core.values import Values
-    from fdpexact.exact import constant, procedure, reject
+    from fdpexact.exact import constant, procedure, reject, true_discoveries
     from fdpexact.model.results import Decision, Procedure
     from fdpexact.truth import (
         CertificateError,
         WorstCase,
+        WorstCaseBound,
         check_certificate,
         error_rate,
         false_rejection_law,
+        power,
         worst_case,
+        worst_case_bound,
         worst_null_count,
     )
 
@@ -46,24 +49,39 @@ __all__ = [
     "UnsafeProcedureWarning",
     "Values",
     "WorstCase",
+    "WorstCaseBound",
     "check_certificate",
     "claims",
     "constant",
+    "discrete",
     "error_rate",
     "false_rejection_law",
     "fast",
     "pairs",
+    "power",
     "procedure",
+    "proofs",
     "reference",
     "reject",
     "simulation",
     "testing",
+    "true_discoveries",
     "worst_case",
+    "worst_case_bound",
     "worst_null_count",
 ]
 
 # Names load on first use, so that `fdpexact --help` does not wait for NumPy.
-_SUBMODULES = ("claims", "fast", "pairs", "reference", "simulation", "testing")
+_SUBMODULES = (
+    "claims",
+    "discrete",
+    "fast",
+    "pairs",
+    "proofs",
+    "reference",
+    "simulation",
+    "testing",
+)
 _HOMES = ("core.errors", "core.enclosure", "core.values", "model.results", "exact", "truth")
 
 

@@ -13,6 +13,7 @@ from typer import Option
 from fdpexact.core.errors import InputError, shown
 
 _LONGEST, _HIGHEST_POWER = 500, 100
+_NO_SYMBOLS = ("nan", "inf", "infinity", "na", "null", "none")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -36,7 +37,7 @@ Format = Annotated[Formats, Option("--format", help="The form of the output.")]
 def has_names(text: str) -> bool:
     """Whether the text is a formula, and no number such as 5e-2 or nan."""
     names = re.findall(r"(?<![\w.])[^\W\d]\w*", text)
-    return any(name.lower() not in ("nan", "inf", "infinity", "na") for name in names)
+    return any(name.lower() not in _NO_SYMBOLS for name in names)
 
 
 def read_formula(text: str, name: str) -> Any:
@@ -45,7 +46,8 @@ def read_formula(text: str, name: str) -> Any:
 
     from fdpexact.core.numbers import parse_text
 
-    source = text.strip().replace("^", "**")
+    # Python reserves the word lambda, and SymPy prints lamda as that letter.
+    source = re.sub(r"\blambda\b", "lamda", text.strip().replace("^", "**"))
     refusal = InputError(
         f"{name} = {shown(text)} is not a formula such as beta/3: use numbers, names, + - * /, "
         f"brackets and whole powers up to {_HIGHEST_POWER}."

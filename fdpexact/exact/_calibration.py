@@ -70,8 +70,11 @@ def calibrate(problem: Problem, alpha: Fraction) -> Fraction:
 def _candidate(problem: Problem, alpha: Fraction) -> tuple[Fraction, int]:
     """Where to start. Nothing rests on it."""
     if alpha >= limits.SMALLEST_FLOAT_LEVEL:
+        # Theorem 3.4 needs new points for each n0, so try only some, from n down.
+        stride = 1 + problem.n // 64 if problem.theorem == "3.4" else 1
+        sample = problem.null_counts[::-stride][::-1]
         try:
-            beta, n0 = fast_pairwise.calibrate(problem, float(alpha))
+            beta, n0 = fast_pairwise.calibrate(problem, float(alpha), sample)
         except (InputError, ValueError):
             return alpha, problem.n
         return Fraction(repr(beta)), n0
