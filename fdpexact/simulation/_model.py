@@ -15,6 +15,7 @@ from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InputError, UnsafeProcedureWarning
 from fdpexact.core.numbers import Floats, Integers, Number
 from fdpexact.model import choices
+from fdpexact.model.results import Procedure
 from fdpexact.plumbing.parallel import ordered_map
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import TemplateLike, tolerated_plus_one
@@ -194,7 +195,7 @@ def _run(repetitions: int, seed: int, model: _Model) -> list[Estimate]:
                     contender.method,
                     contender.step,
                     n=n,
-                    gamma=model.gamma,
+                    gamma=model.gamma if method.uses_gamma else None,
                     alpha=scenario.alpha,
                     k=model.k if method.uses_k else 1,
                     template=contender.template,
@@ -208,11 +209,7 @@ def _run(repetitions: int, seed: int, model: _Model) -> list[Estimate]:
     for done in track(range(0, repetitions, batch), "Repetitions"):
         p, nulls = _draw(model, min(batch, repetitions - done), random)
         for total, procedure in zip(totals, procedures, strict=True):
-            passes = p <= procedure.critical_values
-            if procedure.step == "down":
-                r = np.logical_and.accumulate(passes, axis=1).sum(axis=1)
-            else:
-                r = np.logical_or.accumulate(passes[:, ::-1], axis=1).sum(axis=1)
+            r = _rejections(procedure, p)
             v = nulls[np.arange(len(r)), r]
             total += np.sum(v >= least_errors[r]), np.sum(r - v), np.sum((r - v) ** 2)
     return [
@@ -234,6 +231,18 @@ def _run(repetitions: int, seed: int, model: _Model) -> list[Estimate]:
             scenario.contenders, procedures, totals.tolist(), strict=True
         )
     ]
+
+
+def _rejections(procedure: Procedure[Floats, Floats, float, float], p: Floats) -> Integers:
+    """How many of each row of sorted p-values are rejected: they are always the smallest."""
+    if (values := procedure.first_values(procedure.n)) is None:
+        return np.array([procedure.reject(row).count for row in track(p, "Deciding")])
+    if procedure.step == "down":
+        rejected = np.logical_and.accumulate(p <= values, axis=1)
+    else:
+        rejected = np.logical_or.accumulate((p <= values)[:, ::-1], axis=1)
+    counts: Integers = rejected.sum(axis=1)
+    return counts
 
 
 def _wilson(hits: float, trials: int) -> tuple[float, float, float]:

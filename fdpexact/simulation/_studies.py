@@ -1,4 +1,4 @@
-"""Questions Q1 to Q6 of Section 4. The paper does not give its grids, so these are ours."""
+"""Questions Q1 to Q6 of Section 4, on our grids as the paper gives none, and our own Q7."""
 
 from itertools import product
 from typing import Any
@@ -28,6 +28,8 @@ _TEMPLATES = (
     + _both("GBS", "positive", template="gbs")
     + _both("LR", "positive")
 )
+_SHARP = _ARBITRARY + _both("Sharp", "arbitrary-sharp")
+_SHARP += _both("Pair sharp", "arbitrary-pairwise-sharp")
 
 _STUDIES: dict[str, tuple[list[Contender], int, dict[str, tuple[float, ...]]]] = {
     "Q1": (_both("LR", "lehmann-romano"), 100, {"gamma": (0.1, 0.3), "pi0": _PI0S, "rho": _RHOS}),
@@ -36,15 +38,17 @@ _STUDIES: dict[str, tuple[list[Contender], int, dict[str, tuple[float, ...]]]] =
     "Q4": (_ARBITRARY, 50, {"k": (2, 5, 10), "pi0": _PI0S, "rho": _RHOS}),
     "Q5": (_TEMPLATES, 100, {"gamma": (0.1, 0.3), "pi0": _PI0S, "rho": _RHOS}),
     "Q6": (_POSITIVE, 100, {"rho": (0, 0.1, 0.3, 0.6), "k": (2, 4, 6, 8, 10, 15, 20)}),
+    "Q7": (_SHARP, 50, {"rho": (0, 0.3, 0.6, 0.9)}),
 }
 
 
 def study(
     question: str, *, dependence: str = "equicorrelated", block_size: int = 10
 ) -> list[Scenario]:
-    """The scenarios that answer one of ``"Q1"`` to ``"Q6"``.
+    """The scenarios that answer one of ``"Q1"`` to ``"Q7"``.
 
-    Figures 1 to 5 of the paper are Q1, Q2, Q3, Q4 and Q6. Q1 and Q5 take any `dependence`.
+    Figures 1 to 5 of the paper are Q1, Q2, Q3, Q4 and Q6. Q1 and Q5 take any `dependence`. Q7
+    sets the sharp methods beside the paper's.
 
     Examples
     --------

@@ -23,7 +23,6 @@ from fdpexact.truth._lattice_prices import Prices
 from fdpexact.truth._lattice_solver import Paths, best_prices
 from fdpexact.truth._setting import Setting
 
-MOST_HYPOTHESES = 200
 DEFAULT_BITS = 96
 
 # The first level suits weak dependence, and the third strong.
@@ -51,7 +50,7 @@ def lattice_bounds(
     bits: int = DEFAULT_BITS,
 ) -> dict[int, LatticeBound]:
     """A bound for each n0. Only the largest is made tight, and none further than `at_most`."""
-    table = _PairTable(law, setting.values, bits)
+    table = PairTable(law, setting.values, bits)
     cases = [_NullCount(setting, n0, table) for n0 in track(list(null_counts), "Boundaries")]
     # Coarse to fine, so that a value near the largest is met early.
     cases.sort(key=lambda case: (case.n0 & -case.n0, case.n0), reverse=True)
@@ -76,7 +75,7 @@ def lattice_bounds(
     return dict(sorted(bounds.items()))
 
 
-class _PairTable:
+class PairTable:
     """F among the critical values: in floats to choose by, and enclosed to prove with."""
 
     def __init__(self, law: Law, values: Iterable[Fraction], bits: int) -> None:
@@ -125,7 +124,7 @@ class _PairTable:
 class _NullCount:
     """One n0: its boundary, the best prices so far, and the anchors that are left to solve."""
 
-    def __init__(self, setting: Setting, n0: int, table: _PairTable) -> None:
+    def __init__(self, setting: Setting, n0: int, table: PairTable) -> None:
         levels = boundary(setting.values, setting.step, setting.gamma, setting.k, n0)
         self.n0, self.counts = n0, list(levels.values())
         self._levels, self._table = list(levels), table
@@ -208,3 +207,6 @@ def _hiding_last_bits(value: Fraction) -> Fraction:
     if not value:
         return value
     return min(next_decimal(round_down(value * (1 + _MARGIN), _DIGITS), _DIGITS), Fraction(1))
+
+
+_PairTable = PairTable

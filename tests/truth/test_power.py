@@ -11,7 +11,7 @@ from scipy.stats import norm
 from support import stepwise_count
 
 import fdpexact
-from fdpexact.truth._power import power
+from fdpexact.truth import power
 
 
 def detected(t, shift):

@@ -14,7 +14,8 @@ Figure = Annotated[
     int | None, Option("--figure", min=1, max=5, help="Redraw a figure of the paper.")
 ]
 Question = Annotated[
-    str | None, o.text_option("--question", "Q1..Q6", "Answer a question of Section 4.")
+    str | None,
+    o.text_option("--question", "Q1..Q7", "A question of Section 4, or Q7: the sharp methods."),
 ]
 Rho = Annotated[
     str | None, o.text_option("--rho", "A,B,...", "Correlations. [default: 0,0.3,0.6,0.9]")

@@ -1,0 +1,71 @@
+"""The highest level beta of a template at which `worst_case_bound` is at most alpha."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from fdpexact.core.enclosure import precisions
+from fdpexact.core.errors import InfeasibleLawError, UnprovedError
+from fdpexact.core.search import last_safe_decimal
+from fdpexact.pairs.law import Law
+from fdpexact.plumbing.progress import working
+from fdpexact.truth._bound import bound_of
+from fdpexact.truth._certificate import Question
+from fdpexact.truth._lattice import DEFAULT_BITS
+from fdpexact.truth.raising import Event
+
+# So few that the level does not hang on the last bits of the solver that proposes the duals.
+_DIGITS = 4
+
+
+def highest_level(
+    template: Callable[[Fraction], Sequence[Fraction]],
+    event: Event,
+    law: Law,
+    alpha: Fraction,
+    known: Fraction,
+    digits: int | None,
+) -> tuple[Fraction, dict[str, Any]]:
+    """A decimal that is proved safe while its successor is not, or else `known`; and the proof.
+
+    Solve for one n0, bound the others at that level, and start again from the worst that fails.
+    `known` is a safe level of that many `digits`, or with None, a double that is close to one.
+    """
+    n = len(template(known))
+
+    def question(beta: Fraction, first: int = 1, last: int = n) -> Question:
+        return Question(event.setting(template(beta)), law, False, first, last)
+
+    def test(n0: int, beta: Fraction) -> tuple[bool, Fraction]:
+        try:
+            with working(f"Trying beta = {float(beta):.4g} at n0 = {n0}"):
+                value = bound_of(question(beta, n0, n0)).value
+        except InfeasibleLawError:
+            value = Fraction(0)
+        return value <= alpha or beta <= known, value
+
+    n0, guess, unsafe = max(event.k, 5 * n // 6), known * 9 / 8, None
+    while (beta := last_safe_decimal(partial(test, n0), alpha, guess, _DIGITS, unsafe)) > known:
+        bound = bound_of(question(beta), alpha)
+        if bound.value <= alpha:
+            return beta, bound.certificate
+        n0, guess, unsafe = bound.n0, beta * alpha / bound.value, beta
+    for beta, bits in _attempts(known, digits):
+        bound = bound_of(question(beta), alpha, bits)
+        if bound.value <= alpha:
+            return beta, bound.certificate
+    raise UnprovedError(
+        f"The enclosures of pairs = {law.name!r} are too wide for a certificate. Use the method "
+        "'arbitrary-pairwise', which rests on its theorem."
+    )
+
+
+def _attempts(level: Fraction, digits: int | None) -> Iterator[tuple[Fraction, int]]:
+    """A level with many digits needs as many bits. A double may be a hair too high."""
+    if digits is None:
+        for hair in (0, Fraction(1, 10**15), Fraction(1, 10**12), Fraction(1, 10**8)):
+            yield level * (1 - hair), DEFAULT_BITS
+    else:
+        for bits in precisions(digits, doublings=3):
+            yield level, max(bits, DEFAULT_BITS)
