@@ -127,5 +127,5 @@ class _Search:
 
     def _solve(self, n0: int, setting: Setting) -> _Bound:
         earlier = self._bounds.get(n0)
-        optimum = any_dependence(setting, n0, earlier and earlier.optimum)
+        optimum = any_dependence(setting, n0, None if earlier is None else earlier.optimum)
         return _Bound(optimum, n0, setting.n, self._alpha - optimum.value)
