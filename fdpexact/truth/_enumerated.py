@@ -22,7 +22,7 @@ from fdpexact.pairs.law import Law
 from fdpexact.plumbing.progress import track
 from fdpexact.truth import _limits, _simplex
 from fdpexact.truth._marginal_law import Atom
-from fdpexact.truth._program import maximise
+from fdpexact.truth._program import covering, maximise
 from fdpexact.truth._proposal import Program, propose
 from fdpexact.truth._setting import Setting
 
@@ -164,15 +164,10 @@ class Enumeration:
         proposal = propose(self.program)
         if proposal is None or proposal.dual is None:
             return None
-        prices, columns = proposal.dual, self.program.columns
-        for move in columns[len(self._vectors) :]:
-            source, target = move
+        prices = proposal.dual
+        for source, target in self.program.columns[len(self._vectors) :]:
             prices[source] = max(prices[source], prices[target])
-        for x, column, gain in zip(self._vectors, columns, self.program.gains, strict=False):
-            if (lack := gain - sum(prices[row] * a for row, a in column.items())) > 0:
-                _, cell = min((self._widths[c] / count, c) for c, count in enumerate(x) if count)
-                prices[cell] += _rounded_up(Fraction(lack, x[cell]))
-        return self._dual(prices)
+        return self._dual(covering(self.program, prices, len(self._cuts)))
 
     def _expected_pairs(
         self, pair: PairBounds, cell_pairs: Sequence[tuple[int, ...]]
@@ -210,9 +205,3 @@ class Enumeration:
             for given, scale in self._scales.items()
         ]
         return Dual(sum(terms, Fraction(0)), prices[:cells], prices[cells:moments], potentials)
-
-
-def _rounded_up(value: Fraction) -> Fraction:
-    """To about ten bits, so that repairs leave the prices short."""
-    unit = Fraction(2) ** (value.numerator.bit_length() - value.denominator.bit_length() - 10)
-    return math.ceil(value / unit) * unit

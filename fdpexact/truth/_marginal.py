@@ -77,7 +77,7 @@ def any_dependence(
         return _fill_in_order(setting, outcomes, last)
     must_stop = n0 == last and has_to_stop(setting, n0)
     for _ in track(count(), "Rounds"):
-        optimum = _solve(setting, outcomes, last, must_stop, start)
+        optimum = _solve(setting, outcomes, range(n0, last + 1), start)
         if setting.rate == "exceedance" and not must_stop:
             break
         if not (more := list(_underpriced(setting, n0, last, optimum.prices))):
@@ -150,9 +150,11 @@ def _fill_in_order(setting: Setting, outcomes: list[Outcome], n0: int) -> Optimu
 
 
 def _solve(
-    setting: Setting, outcomes: list[Outcome], n0: int, must_stop: bool, start: Optimum | None
+    setting: Setting, outcomes: list[Outcome], null_counts: range, start: Optimum | None
 ) -> Optimum:
     """Row 0 is the total chance. Then come the ranks that end a tie, and those that begin one."""
+    n0, is_one = null_counts[-1], len(null_counts) == 1
+    must_stop = is_one and has_to_stop(setting, n0)
     values, reach = setting.values[: setting.uncertain], max(map(sum, outcomes))
     lowest = min(s + (v if setting.step == "up" else 1) for s, v in outcomes)
     ends = [i for i in range(lowest, len(values) + 1) if values[i : i + 1] != values[i - 1 : i]]
@@ -174,7 +176,7 @@ def _solve(
     basis = None
     if start and set(start.basic) <= set(outcomes) and max(start.tight, default=0) < len(totals):
         basis = Basis(tuple(map(outcomes.index, start.basic)), start.tight)
-    solution = maximise(program, basis)
+    solution = maximise(program, basis, roughly=not is_one)
     assert solution.primal is not None
     constant, *dual = solution.dual
     prices = Prices(

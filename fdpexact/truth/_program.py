@@ -29,15 +29,37 @@ class Solution:
     basis: Basis
 
 
-def maximise(program: Program, start: Basis | None = None) -> Solution:
-    """Solve a bounded program, from the basis `start` if that is still optimal."""
+def maximise(program: Program, start: Basis | None = None, *, roughly: bool = False) -> Solution:
+    """Solve a bounded program, from the basis `start` if that is still optimal.
+
+    With `roughly`, for a program with no negative number or equality, any good dual will do. It is
+    returned with x = 0 where the optimum would take exact pivots.
+    """
     if start is not None and (simplex := _Simplex.at(program, start)) and simplex.is_optimal():
         return simplex.solve()
-    if sum(map(len, program.columns)) > _SMALL:
-        proposal = propose(program)
-        if proposal is not None and (simplex := _Simplex.at(program, proposal.basis)):
-            return simplex.solve()
-    return _Simplex(program, Basis((), ())).solve()
+    proposal = propose(program) if sum(map(len, program.columns)) > _SMALL else None
+    if proposal is None:
+        return _Simplex(program, Basis((), ())).solve()
+    simplex = _Simplex.at(program, proposal.basis)
+    if roughly and proposal.dual is not None and not (simplex and simplex.is_optimal()):
+        prices = [max(price, Fraction(0)) for price in proposal.dual]
+        return Solution({}, covering(program, prices, len(prices)), proposal.basis)
+    return (simplex or _Simplex(program, Basis((), ()))).solve()
+
+
+def covering(program: Program, dual: list[Fraction], capacities: int) -> list[Fraction]:
+    """Raise prices until each column costs its gain, on the first rows, where it costs least.
+
+    Those rows must have no negative coefficient.
+    """
+    prices, totals = list(map(to_fmpq, dual)), list(map(to_fmpq, program.totals))
+    for column, gain in zip(track(program.columns, "Repairing"), program.gains, strict=True):
+        if (lack := to_fmpq(gain) - sum(prices[i] * a for i, a in column.items())) > 0:
+            _, row = min((totals[i] / a, i) for i, a in column.items() if i < capacities)
+            # Rounded up to about 30 bits, so that the prices stay short.
+            unit = fmpq(2) ** (lack.p.bit_length() - lack.q.bit_length() - 30)
+            prices[row] += (lack / column[row] / unit).ceil() * unit
+    return list(map(to_fraction, prices))
 
 
 def _whole(values: list[fmpq]) -> tuple[list[fmpz], fmpz]:
@@ -78,7 +100,7 @@ class _Simplex:
             return None
 
     def is_optimal(self) -> bool:
-        return not self._violations() and all(d <= 0 for d in self._surplus(self._gains).values())
+        return not self._violations() and not self._improvements()[1]
 
     def solve(self) -> Solution:
         ray = self._become_feasible()
@@ -113,8 +135,7 @@ class _Simplex:
     def _become_optimal(self) -> list[fmpq]:
         nudges = {j: _nudge(j) for j in self._values}
         for _ in self._pivots():
-            prices = self._prices(self._gains)
-            better = {j: d for j, d in self._surplus(self._gains, prices).items() if d > 0}
+            prices, better = self._improvements()
             if not better:
                 break
             entering = self._choose(better)
@@ -127,6 +148,14 @@ class _Simplex:
             nudges = _moved(nudges, -nudge, rates) | {entering: nudge}
             self._exchange(entering, leaving)
         return prices
+
+    def _improvements(self) -> tuple[list[fmpq], dict[int, fmpq]]:
+        """The prices, and the variables that gain more than they cost."""
+        if self._priced is None:
+            prices = self._prices(self._gains)
+            surplus = self._surplus(self._gains, prices)
+            self._priced = prices, {j: d for j, d in surplus.items() if d > 0}
+        return self._priced
 
     def _choose(self, candidates: dict[int, fmpq]) -> int:
         return min(candidates) if self._has_cycled else max(candidates, key=candidates.__getitem__)
@@ -158,6 +187,7 @@ class _Simplex:
         self._factor()
 
     def _factor(self) -> None:
+        self._priced: tuple[list[fmpq], dict[int, fmpq]] | None = None
         tight = set(self._tight)
         self._loose = [i for i in self._totals if i not in tight]
         self._kernel, self._rest = fmpq_mat(self._block(self._tight)), self._block(self._loose)
