@@ -23,7 +23,7 @@ from fdpexact.plumbing.progress import track
 from fdpexact.truth import _limits, _simplex
 from fdpexact.truth._marginal_law import Atom
 from fdpexact.truth._program import covering, maximise
-from fdpexact.truth._proposal import Program, propose
+from fdpexact.truth._proposal import Program, Proposer
 from fdpexact.truth._setting import Setting
 
 Counts: TypeAlias = tuple[int, ...]
@@ -161,7 +161,7 @@ class Enumeration:
 
     def bound(self) -> Dual | None:
         """A float solver's prices, raised until they cover every column exactly."""
-        proposal = propose(self.program)
+        proposal = Proposer(self.program).propose()
         if proposal is None or proposal.dual is None:
             return None
         prices = proposal.dual

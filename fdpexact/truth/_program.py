@@ -14,10 +14,11 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from fdpexact.core.numbers import to_fmpq, to_fraction
 from fdpexact.plumbing.progress import track
-from fdpexact.truth._proposal import Basis, Program, propose
+from fdpexact.truth._proposal import Basis, Program, Proposer
 
 # Up to this many coefficients, pivots from the origin take less time than a call of HiGHS.
 _SMALL = 150
+_REFINEMENTS = 100
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,28 @@ def maximise(program: Program, start: Basis | None = None, *, roughly: bool = Fa
     """
     if start is not None and (simplex := _Simplex.at(program, start)) and simplex.is_optimal():
         return simplex.solve()
-    proposal = propose(program) if sum(map(len, program.columns)) > _SMALL else None
-    if proposal is None:
+    proposer = Proposer(program) if sum(map(len, program.columns)) > _SMALL else None
+    if proposer is None or (proposal := proposer.propose()) is None:
         return _Simplex(program, Basis((), ())).solve()
     simplex = _Simplex.at(program, proposal.basis)
     if roughly and proposal.dual is not None and not (simplex and simplex.is_optimal()):
         prices = [max(price, Fraction(0)) for price in proposal.dual]
         return Solution({}, covering(program, prices, len(prices)), proposal.basis)
-    return (simplex or _Simplex(program, Basis((), ()))).solve()
+    return _refined(program, proposer, simplex or _Simplex(program, Basis((), ()))).solve()
+
+
+def _refined(program: Program, proposer: Proposer, simplex: "_Simplex") -> "_Simplex":
+    """Each round mends the largest faults, at the cost of a few exact pivots."""
+    seen = set()
+    for _ in track(range(_REFINEMENTS), "Refining"):
+        if simplex.is_optimal():
+            break
+        basis = proposer.refine(*simplex.state())
+        if basis is None or basis in seen or not (better := _Simplex.at(program, basis)):
+            break
+        seen.add(basis)
+        simplex = better
+    return simplex
 
 
 def covering(program: Program, dual: list[Fraction], capacities: int) -> list[Fraction]:
@@ -100,7 +115,11 @@ class _Simplex:
             return None
 
     def is_optimal(self) -> bool:
-        return not self._violations() and not self._improvements()[1]
+        return not self._violations() and not self._improvements()
+
+    def state(self) -> tuple[dict[int, fmpq], dict[int, fmpq]]:
+        """The values of the basic variables, and the surplus of the others."""
+        return self._values, self._pricing()[1]
 
     def solve(self) -> Solution:
         ray = self._become_feasible()
@@ -113,7 +132,7 @@ class _Simplex:
         """The dual simplex method, on gains lowered until the basis is optimal for them."""
         if not self._violations():
             return None
-        surplus = {j: -abs(d) for j, d in self._surplus(self._gains).items()}
+        surplus = {j: -abs(d) for j, d in self._pricing()[1].items()}
         nudges = {j: -_nudge(j) for j in surplus}
         for _ in self._pivots():
             if not (violations := self._violations()):
@@ -135,8 +154,7 @@ class _Simplex:
     def _become_optimal(self) -> list[fmpq]:
         nudges = {j: _nudge(j) for j in self._values}
         for _ in self._pivots():
-            prices, better = self._improvements()
-            if not better:
+            if not (better := self._improvements()):
                 break
             entering = self._choose(better)
             rates = self._express(self._columns[entering] if entering >= 0 else {~entering: 1})
@@ -147,15 +165,16 @@ class _Simplex:
             )
             nudges = _moved(nudges, -nudge, rates) | {entering: nudge}
             self._exchange(entering, leaving)
-        return prices
+        return self._pricing()[0]
 
-    def _improvements(self) -> tuple[list[fmpq], dict[int, fmpq]]:
-        """The prices, and the variables that gain more than they cost."""
+    def _pricing(self) -> tuple[list[fmpq], dict[int, fmpq]]:
         if self._priced is None:
             prices = self._prices(self._gains)
-            surplus = self._surplus(self._gains, prices)
-            self._priced = prices, {j: d for j, d in surplus.items() if d > 0}
+            self._priced = prices, self._surplus(self._gains, prices)
         return self._priced
+
+    def _improvements(self) -> dict[int, fmpq]:
+        return {j: d for j, d in self._pricing()[1].items() if d > 0}
 
     def _choose(self, candidates: dict[int, fmpq]) -> int:
         return min(candidates) if self._has_cycled else max(candidates, key=candidates.__getitem__)

@@ -1,7 +1,7 @@
 """A linear program, and what HiGHS proposes for it. Nothing that it says is taken on trust."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -9,13 +9,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdpexact.core.numbers import Floats, Integers
+from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.plumbing.progress import track
 
 # HiGHS runs in slices, so that Ctrl-C is heard. They count pivots, so runs are repeatable.
 _PIVOTS_IN_A_SLICE = 300
 _SLICES = 1_000
-_TOLERANCE = 1e-9
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_iteration_limit": _PIVOTS_IN_A_SLICE,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+# In a refinement, a bound this far away is dropped and a larger cost is cut.
+_FAR = 1e6
 
 
 @dataclass(frozen=True)
@@ -43,45 +53,90 @@ class Proposal(NamedTuple):
     dual: list[Fraction] | None  # Nearly optimal prices, unless HiGHS found no optimum.
 
 
-def propose(program: Program) -> Proposal | None:
-    """Solve in floats, with each variable in units of its largest value and each row of size 1.
+class Proposer:
+    """A program in floats, with each variable in units of its largest value and each row of size 1.
 
     The scales are powers of 2 that are kept as exponents, so that no probability underflows.
     """
-    lengths = list(map(len, program.columns))
-    rows = np.fromiter(chain.from_iterable(program.columns), np.int64)
-    columns = np.repeat(np.arange(len(lengths)), lengths)
-    signs, sizes = _split(chain.from_iterable(map(dict.values, program.columns)))
-    total_signs, totals = _split(program.totals)
-    gain_signs, gains = _split(program.gains)
 
-    is_capacity = total_signs > 0
-    is_capacity[rows[signs < 0]] = False
-    room = np.where(is_capacity[rows], totals[rows] - sizes, np.inf)
-    units = -_largest(-room, columns, len(lengths))
-    is_bounded = np.isfinite(units)
-    known = np.where(is_bounded[columns], sizes + units[columns], -np.inf)
-    row_units = np.nan_to_num(
-        np.maximum(_largest(known, rows, len(totals)), totals), neginf=0
-    ).round()
-    by_rows = -_largest(sizes - row_units[rows], columns, len(lengths))
-    units = np.nan_to_num(np.where(is_bounded, units, by_rows), posinf=0).round()
-    gain_unit = round(max(gains + units)) if gain_signs.any() else 0
+    def __init__(self, program: Program) -> None:
+        lengths = list(map(len, program.columns))
+        rows = np.fromiter(chain.from_iterable(program.columns), np.int64)
+        columns = np.repeat(np.arange(len(lengths)), lengths)
+        signs, sizes = _split(chain.from_iterable(map(dict.values, program.columns)))
+        total_signs, totals = _split(program.totals)
 
-    highs = _run(
-        (np.cumsum([0, *lengths]), rows, signs * np.exp2(sizes + units[columns] - row_units[rows])),
-        gain_signs * np.exp2(gains + units - gain_unit),
-        total_signs * np.exp2(totals - row_units),
-        program.equalities,
-    )
-    return _read(highs, (gain_unit - row_units).astype(int).tolist())
+        is_capacity = total_signs > 0
+        is_capacity[rows[signs < 0]] = False
+        room = np.where(is_capacity[rows], totals[rows] - sizes, np.inf)
+        units = -_largest(-room, columns, len(lengths))
+        is_bounded = np.isfinite(units)
+        known = np.where(is_bounded[columns], sizes + units[columns], -np.inf)
+        row_units = np.maximum(_largest(known, rows, len(totals)), totals)
+        self._row_units = np.nan_to_num(row_units, neginf=0).round()
+        by_rows = -_largest(sizes - self._row_units[rows], columns, len(lengths))
+        self._units = np.nan_to_num(np.where(is_bounded, units, by_rows), posinf=0).round()
+
+        entries = signs * np.exp2(sizes + self._units[columns] - self._row_units[rows])
+        self._matrix = np.cumsum([0, *lengths]).tolist(), rows.tolist(), entries.tolist()
+        self._totals = total_signs * np.exp2(totals - self._row_units)
+        self._is_equality = np.arange(len(totals)) < program.equalities
+        signs, sizes = _split(program.gains)
+        self._gain_unit = round(max(sizes + self._units)) if signs.any() else 0
+        self._gains = signs * np.exp2(sizes + self._units - self._gain_unit)
+
+    def propose(self) -> Proposal | None:
+        count, unit = len(self._units), self._gain_unit
+        rows = np.where(self._is_equality, self._totals, -np.inf), self._totals
+        basis, dual = _run(
+            self._matrix, self._gains, (np.zeros(count), np.full(count, np.inf)), rows
+        )
+        if basis is None or dual is None:
+            return basis and Proposal(basis, None)
+        prices = zip(dual, (unit - self._row_units).astype(int).tolist(), strict=True)
+        return Proposal(basis, [Fraction(-y) * Fraction(2) ** e for y, e in prices])
+
+    def refine(self, values: Mapping[int, Any], surplus: Mapping[int, Any]) -> Basis | None:
+        """Iterative refinement: solve again around a basis, with its exact faults magnified to 1.
+
+        Variable ~i is the slack of row i. `values` are those of the basic variables, and `surplus`
+        is what each other one gains above its cost.
+        """
+        count, height = len(self._units), len(self._totals)
+        variables = [*range(count), *(~i for i in range(height))]
+        units = np.concatenate([self._units, self._row_units])
+        is_fixed = np.concatenate([np.zeros(count, bool), self._is_equality])
+        signs, sizes = _split(values.get(j, 0) for j in variables)
+        faults = (sizes - units)[(signs < 0) | (is_fixed & (signs > 0))]
+        lower = -_magnified(signs, sizes - units - max(faults, default=0))
+        signs, sizes = _split(surplus.get(j, 0) for j in variables)
+        if faults.size:  # Feasibility comes first, and no gain may draw the solver far away.
+            signs = -abs(signs)
+        self._gain_unit = max((sizes + units)[signs > 0], default=self._gain_unit)
+        gains = np.maximum(_magnified(signs, sizes + units - self._gain_unit), -_FAR)
+
+        starts, rows, entries = self._matrix
+        slacks = range(len(rows) + 1, len(rows) + height + 1)
+        matrix = [*starts, *slacks], [*rows, *range(height)], entries + [1.0] * height
+        bounds = np.where(lower < -_FAR, -np.inf, lower), np.where(is_fixed, lower, np.inf)
+        start = [j in values for j in variables]
+        basis, _ = _run(matrix, gains, bounds, (np.zeros(height),) * 2, start)
+        if basis is None:
+            return None
+        tight = set(basis.rows) - {j - count for j in basis.columns}
+        return Basis(tuple(j for j in basis.columns if j < count), tuple(sorted(tight)))
+
+
+def _magnified(signs: Floats, sizes: Floats) -> Floats:
+    values: Floats = signs * np.exp2(np.minimum(sizes, 64))
+    return values
 
 
 def _split(numbers: Iterable[Fraction | int]) -> tuple[Floats, Floats]:
     """Signs, and logarithms to base 2."""
     items = list(numbers)
     known = {
-        x: (1 if x > 0 else -1, math.log2(abs(x.numerator)) - math.log2(x.denominator))
+        x: (1 if x > 0 else -1, math.log2(abs(int(x.numerator))) - math.log2(int(x.denominator)))
         for x in set(items) - {0}
     }
     signs, sizes = np.array([*known.values(), (0, -math.inf)]).T
@@ -96,47 +151,36 @@ def _largest(values: Floats, groups: Integers, count: int) -> Floats:
     return largest
 
 
-def _run(matrix: tuple[Any, Any, Any], gains: Floats, totals: Floats, equalities: int) -> Any:
+def _run(
+    matrix: tuple[list[int], list[int], list[float]],
+    gains: Floats,
+    columns: Sequence[Floats],
+    rows: Sequence[Floats],
+    start: list[bool] | None = None,
+) -> tuple[Basis | None, list[float] | None]:
+    """The last basis and any optimal dual, given the lower and upper ends of columns and rows."""
     import highspy
 
-    highs, lp = highspy.Highs(), highspy.HighsLp()
-    for option, value in {
-        "output_flag": False,
-        "presolve": "off",
-        "solver": "simplex",
-        "simplex_iteration_limit": _PIVOTS_IN_A_SLICE,
-        "primal_feasibility_tolerance": _TOLERANCE,
-        "dual_feasibility_tolerance": _TOLERANCE,
-        "small_matrix_value": 1e-12,
-    }.items():
+    highs, lp, status = highspy.Highs(), highspy.HighsLp(), highspy.HighsBasisStatus
+    for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
-    lp.num_col_, lp.num_row_ = len(gains), len(totals)
-    lp.col_cost_ = -gains
-    lp.col_lower_, lp.col_upper_ = np.zeros(len(gains)), np.full(len(gains), np.inf)
-    lp.row_lower_ = np.where(np.arange(len(totals)) < equalities, totals, -np.inf)
-    lp.row_upper_ = totals
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (x.tolist() for x in matrix)
+    lp.num_col_, lp.num_row_, lp.col_cost_ = len(gains), len(rows[0]), -gains
+    (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = columns, rows
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix
     highs.passModel(lp)
+    if start is not None:
+        given = highspy.HighsBasis()
+        given.col_status = [status.kBasic if is_basic else status.kLower for is_basic in start]
+        given.row_status, given.valid = [status.kLower] * lp.num_row_, True
+        highs.setBasis(given)
     for _ in track(range(_SLICES), "Solving in floats"):
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
             break
-    return highs
-
-
-def _read(highs: Any, exponents: list[int]) -> Proposal | None:
-    import highspy
-
-    found, basic = highs.getBasis(), highspy.HighsBasisStatus.kBasic
-    if not found.valid:
-        return None
+    found = highs.getBasis()
     basis = Basis(
-        tuple(j for j, status in enumerate(found.col_status) if status == basic),
-        tuple(i for i, status in enumerate(found.row_status) if status != basic),
+        tuple(j for j, state in enumerate(found.col_status) if state == status.kBasic),
+        tuple(i for i, state in enumerate(found.row_status) if state != status.kBasic),
     )
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return Proposal(basis, None)
-    prices = zip(highs.getSolution().row_dual, exponents, strict=True)
-    return Proposal(
-        basis, [Fraction(-y) * Fraction(2) ** e if y else Fraction(0) for y, e in prices]
-    )
+    is_optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return basis if found.valid else None, highs.getSolution().row_dual if is_optimal else None
