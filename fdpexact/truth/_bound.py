@@ -18,7 +18,7 @@ from fdpexact.truth._certificate import (
     stated_pair_values,
 )
 from fdpexact.truth._enumerated import Enumeration, PairBounds
-from fdpexact.truth._lattice import DEFAULT_BITS, _PairTable, lattice_bounds
+from fdpexact.truth._lattice import DEFAULT_BITS, PairTable, lattice_bounds
 from fdpexact.truth._lattice_checker import check_lattice_dual
 from fdpexact.truth._marginal import worst_over
 from fdpexact.truth._question import first_proofs, largest, read_question, solve_enumerated
@@ -139,7 +139,7 @@ class _Search:
         self._proofs = first_proofs(question)
         self._pair: PairBounds | None = None
         if question.law is not None:
-            self._pair = _PairTable(question.law, question.setting.values, bits).bounds
+            self._pair = PairTable(question.law, question.setting.values, bits).bounds
 
     def improve(self) -> None:
         on_lattice: set[int] = set()

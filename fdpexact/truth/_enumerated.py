@@ -161,10 +161,9 @@ class Enumeration:
 
     def bound(self) -> Dual | None:
         """A float solver's prices, raised until they cover every column exactly."""
-        proposal = Proposer(self.program).propose()
-        if proposal is None or proposal.dual is None:
+        prices = Proposer(self.program).rough_prices()
+        if prices is None:
             return None
-        prices = proposal.dual
         for source, target in self.program.columns[len(self._vectors) :]:
             prices[source] = max(prices[source], prices[target])
         return self._dual(covering(self.program, prices, len(self._cuts)))

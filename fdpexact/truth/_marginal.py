@@ -21,8 +21,9 @@ from flint import fmpq
 
 from fdpexact.core.numbers import to_fmpq, to_fraction
 from fdpexact.plumbing.progress import track
+from fdpexact.truth._highs import Basis
 from fdpexact.truth._program import maximise
-from fdpexact.truth._proposal import Basis, Program
+from fdpexact.truth._proposal import Program
 from fdpexact.truth._setting import Setting
 
 

@@ -14,7 +14,8 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from fdpexact.core.numbers import to_fmpq, to_fraction
 from fdpexact.plumbing.progress import track
-from fdpexact.truth._proposal import Basis, Program, Proposer
+from fdpexact.truth._highs import Basis
+from fdpexact.truth._proposal import Program, Proposer
 
 # Up to this many coefficients, pivots from the origin take less time than a call of HiGHS.
 _SMALL = 150

@@ -9,23 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdpexact.core.numbers import Flags, Floats, Integers
-from fdpexact.plumbing.progress import track
+from fdpexact.core.numbers import Floats, Integers
+from fdpexact.truth import _highs
+from fdpexact.truth._highs import Basis
 
-# HiGHS runs in slices, so that Ctrl-C is heard. They count pivots, so runs are repeatable.
-_PIVOTS_IN_A_SLICE = 300
-_SLICES = 1_000
-_OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "simplex_iteration_limit": _PIVOTS_IN_A_SLICE,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
-}
 # In a refinement, a bound this far away is dropped and a larger cost is cut.
 _FAR = 1e6
+# The penalty for missing a row by its whole size. It caps the prices.
+_PENALTY = 1e4
 
 
 @dataclass(frozen=True)
@@ -39,13 +30,6 @@ class Program:
     gains: Sequence[Fraction | int]
     totals: Sequence[Fraction]
     equalities: int = 0
-
-
-class Basis(NamedTuple):
-    """The basic columns, and as many rows that are tight."""
-
-    columns: tuple[int, ...]
-    rows: tuple[int, ...]
 
 
 class Proposal(NamedTuple):
@@ -83,18 +67,25 @@ class Proposer:
         self._is_equality = np.arange(len(totals)) < program.equalities
         signs, sizes = _split(program.gains)
         self._gain_unit = round(max(sizes + self._units)) if signs.any() else 0
+        self._finest = float(self._gain_unit)  # The size of the last gain that was refined.
         self._gains = signs * np.exp2(sizes + self._units - self._gain_unit)
 
     def propose(self) -> Proposal | None:
-        count, unit = len(self._units), self._gain_unit
         rows = np.where(self._is_equality, self._totals, -np.inf), self._totals
-        basis, dual = _run(
-            self._matrix, self._gains, (np.zeros(count), np.full(count, np.inf)), rows
-        )
-        if basis is None or dual is None:
-            return basis and Proposal(basis, None)
-        prices = zip(dual, (unit - self._row_units).astype(int).tolist(), strict=True)
-        return Proposal(basis, [Fraction(-y) * Fraction(2) ** e for y, e in prices])
+        model = _highs.Model(self._matrix, self._gains, _nonnegative(len(self._gains)), rows)
+        basis, dual = _highs.simplex(model)
+        return None if basis is None else Proposal(basis, dual and self._unscaled(dual))
+
+    def rough_prices(self) -> list[Fraction] | None:
+        """For a program of equalities that is too large and degenerate for pivots.
+
+        Each row may be missed at a penalty, which gives the solver an interior to move in.
+        """
+        gains = np.concatenate([self._gains, np.full(2 * len(self._totals), -_PENALTY)])
+        matrix = self._with_slacks(1.0, -1.0)
+        model = _highs.Model(matrix, gains, _nonnegative(len(gains)), (self._totals,) * 2)
+        dual = _highs.interior_point(model)
+        return self._unscaled(dual) if dual and np.isfinite(dual).all() else None
 
     def refine(self, values: Mapping[int, Any], surplus: Mapping[int, Any]) -> Basis | None:
         """Iterative refinement: solve again around a basis, with its exact faults magnified to 1.
@@ -112,19 +103,30 @@ class Proposer:
         signs, sizes = _split(surplus.get(j, 0) for j in variables)
         if faults.size:  # Feasibility comes first, and no gain may draw the solver far away.
             signs = -abs(signs)
-        self._gain_unit = max((sizes + units)[signs > 0], default=self._gain_unit)
-        gains = np.maximum(_magnified(signs, sizes + units - self._gain_unit), -_FAR)
+        self._finest = max((sizes + units)[signs > 0], default=self._finest)
+        gains = np.maximum(_magnified(signs, sizes + units - self._finest), -_FAR)
 
-        starts, rows, entries = self._matrix
-        slacks = range(len(rows) + 1, len(rows) + height + 1)
-        matrix = [*starts, *slacks], [*rows, *range(height)], entries + [1.0] * height
         bounds = np.where(lower < -_FAR, -np.inf, lower), np.where(is_fixed, lower, np.inf)
-        start = [j in values for j in variables]
-        basis, _ = _run(matrix, gains, bounds, (np.zeros(height),) * 2, start)
+        model = _highs.Model(self._with_slacks(1.0), gains, bounds, (np.zeros(height),) * 2)
+        basis, _ = _highs.simplex(model, start=[j in values for j in variables])
         if basis is None:
             return None
         tight = set(basis.rows) - {j - count for j in basis.columns}
         return Basis(tuple(j for j in basis.columns if j < count), tuple(sorted(tight)))
+
+    def _with_slacks(self, *signs: float) -> _highs.Matrix:
+        (starts, rows, entries), height = self._matrix, len(self._totals)
+        added = [sign for sign in signs for _ in range(height)]
+        later = range(len(rows) + 1, len(rows) + len(added) + 1)
+        return [*starts, *later], rows + [*range(height)] * len(signs), entries + added
+
+    def _unscaled(self, dual: list[float]) -> list[Fraction]:
+        exponents = (self._gain_unit - self._row_units).astype(int).tolist()
+        return [Fraction(y) * Fraction(2) ** e for y, e in zip(dual, exponents, strict=True)]
+
+
+def _nonnegative(count: int) -> tuple[Floats, Floats]:
+    return np.zeros(count), np.full(count, np.inf)
 
 
 def _magnified(signs: Floats, sizes: Floats) -> Floats:
@@ -149,38 +151,3 @@ def _largest(values: Floats, groups: Integers, count: int) -> Floats:
     largest = np.full(count, -np.inf)
     np.maximum.at(largest, groups, values)
     return largest
-
-
-def _run(
-    matrix: tuple[list[int], list[int], list[float]],
-    gains: Floats,
-    columns: Sequence[Floats],
-    rows: Sequence[Floats],
-    start: list[bool] | None = None,
-) -> tuple[Basis | None, list[float] | None]:
-    """The last basis and any optimal dual, given the lower and upper ends of columns and rows."""
-    import highspy
-
-    highs, lp, status = highspy.Highs(), highspy.HighsLp(), highspy.HighsBasisStatus
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
-    lp.num_col_, lp.num_row_, lp.col_cost_ = len(gains), len(rows[0]), -gains
-    (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = columns, rows
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix
-    highs.passModel(lp)
-    if start is not None:
-        given = highspy.HighsBasis()
-        given.col_status = [status.kBasic if is_basic else status.kLower for is_basic in start]
-        given.row_status, given.valid = [status.kLower] * lp.num_row_, True
-        highs.setBasis(given)
-    for _ in track(range(_SLICES), "Solving in floats"):
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-            break
-    found = highs.getBasis()
-    basis = Basis(
-        tuple(j for j, state in enumerate(found.col_status) if state == status.kBasic),
-        tuple(i for i, state in enumerate(found.row_status) if state != status.kBasic),
-    )
-    is_optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return basis if found.valid else None, highs.getSolution().row_dual if is_optimal else None
