@@ -20,7 +20,7 @@ from fdpexact.truth._certificate import (
 from fdpexact.truth._enumerated import Enumeration, PairBounds
 from fdpexact.truth._lattice import DEFAULT_BITS, PairTable, lattice_bounds
 from fdpexact.truth._lattice_checker import check_lattice_dual
-from fdpexact.truth._marginal import worst_over
+from fdpexact.truth._marginal import Cover, worst_over
 from fdpexact.truth._question import first_proofs, largest, read_question, solve_enumerated
 from fdpexact.truth._worst_case import Certified
 
@@ -137,6 +137,9 @@ class _Search:
     def __init__(self, question: Question, enough: Fraction, bits: int) -> None:
         self._question, self._enough, self._bits = question, max(enough, Fraction(0)), bits
         self._proofs = first_proofs(question)
+        if question.first < question.null_counts[0]:  # The bound is 0 if no more can exist.
+            too_few = Cover(question.first, question.null_counts[0] - 1)
+            self._proofs[question.first] = marginal_proof(question.setting, too_few)
         self._pair: PairBounds | None = None
         if question.law is not None:
             self._pair = PairTable(question.law, question.setting.values, bits).bounds

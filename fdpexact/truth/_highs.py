@@ -70,7 +70,7 @@ def simplex(
 
 
 def interior_point(model: Model) -> list[float]:
-    """The last prices. This method cannot run in slices, so a thread runs it and is told to stop."""
+    """The last prices. It cannot run in slices, so a thread runs it and is told to stop."""
     highs = _loaded(model, _INTERIOR_POINT)
     highs.HandleUserInterrupt = True
     with ThreadPoolExecutor(1) as pool:

@@ -16,7 +16,7 @@ from fdpexact.truth._highs import Basis
 # In a refinement, a bound this far away is dropped and a larger cost is cut.
 _FAR = 1e6
 # The penalty for missing a row by its whole size. It caps the prices.
-_PENALTY = 1e4
+_PENALTY = 1e3
 
 
 @dataclass(frozen=True)
