@@ -1,158 +1,207 @@
 """The output of ``fdpexact reject``: a short summary, or every row with its decision."""
 
-import gzip
-import os
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
-from pathlib import Path
-from typing import Any
+from functools import cached_property
+from itertools import chain
+from typing import Any, BinaryIO
 
 import numpy as np
+import pyarrow as pa
 
 from fdpexact.cli import _render
+from fdpexact.cli._numbers import Numbers
 from fdpexact.cli._terminal import say, tell
-from fdpexact.core.enclosure import bounds
-from fdpexact.core.errors import InputError
+from fdpexact.cli._tests import Tests
+from fdpexact.core.numbers import Integers
 from fdpexact.model.results import Decision
-from fdpexact.plumbing.figures import figure_format
-from fdpexact.plumbing.files import check_writable, write_atomically
-from fdpexact.plumbing.progress import track, working
-from fdpexact.tables import writer
-from fdpexact.tables.reader import Table
+from fdpexact.plumbing.outputs import Output
+from fdpexact.plumbing.progress import working
+from fdpexact.tables import arrays, export, names, writer
+from fdpexact.tables.arrays import Array
+from fdpexact.tables.table import LEADERS
+from fdpexact.tables.threads import ahead
 
-_ADDED = "rank", "critical_value", "adjusted", "rejected"
-_SHOWN_ROWS, _SHOWN_LABEL, _BLOCK = 10, 30, 50_000
-
-
-def check_destinations(source: str, output: str | None, plot: str | None) -> None:
-    for option, path in (("--output", output), ("--plot", plot)):
-        if path in (None, "-"):
-            continue
-        assert path is not None
-        check_writable(path)
-        try:
-            read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-            is_input = os.path.isfile(path) and os.path.samestat(read, os.stat(path))
-        except (OSError, ValueError, AttributeError):
-            is_input = False
-        if is_input:
-            raise InputError(f"{option} {path!r} is the input file. Give another name.")
-    if plot is not None:
-        figure_format(plot)
-        if output is not None and os.path.realpath(output) == os.path.realpath(plot):
-            raise InputError("--output and --plot name the same file. Give each its own.")
+ADDED = "rank", "critical_value", "adjusted", "rejected"
+_SHOWN_LABEL, _LISTED_AT_ONCE, _MOST_LISTED = 30, 1 << 17, 20_000_000
 
 
 @dataclass(frozen=True)
 class Report:
-    table: Table
+    tests: Tests
     decision: Decision
     keywords: Mapping[str, Any]
     digits: int | None
     fractions: bool
 
-    def deliver(self, form: str, output: str | None) -> None:
-        if output not in (None, "-"):
-            assert output is not None
+    def deliver(self, output: Output | None) -> None:
+        if output is not None:
+            if output.is_stdout and output.format != "json":
+                tell(_render.source_line(self._fields()))
             with working("Writing the table"):
-                self._write(form, output)
+                self._write(output)
+        if output is None or not output.is_stdout:
             self._summarise()
-        elif form == "json":
-            say(self._json(), end="")
-        elif form == "csv" or output == "-":
-            tell(_render.source_line(self._fields()))
-            for block in self._blocks():
-                say(writer.delimited(block), end="")
-        else:
-            self._summarise()
-
-    def _write(self, form: str, path: str) -> None:
-        name = path.lower()
-        suffix = Path(name.removesuffix(".gz")).suffix
-        with write_atomically(path) as file, ExitStack() as stack:
-            if name.endswith(".xlsx"):
-                writer.write_workbook(file, self._blocks())
-                return
-            write = file.write
-            if name.endswith(".gz"):
-                write = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0)).write
-            if form == "json" or (form == "table" and suffix == ".json"):
-                write(self._json().encode())
-                return
-            for block in self._blocks():
-                write(writer.delimited(block, "\t" if suffix == ".tsv" else ",").encode())
 
     def _fields(self) -> dict[str, Any]:
-        table, procedure = self.table, self.decision.procedure
-        return _render.describe(self.decision, self.keywords) | {
-            "beta": procedure and procedure.beta,
-            "column": table.header[table.column],
-            "missing": table.length - len(table.pvalues[0]),
-            "count": self.decision.count,
-        }
+        decision = self.decision
+        fields = _render.describe(decision, self.keywords)
+        fields["beta"] = decision.procedure and decision.procedure.beta
+        if getattr(decision, "pi0", None) is not None:
+            fields["pi0"] = decision.pi0
+        return fields | self.tests.fields() | {"count": decision.count}
 
-    def _critical_values(self) -> Any:
-        return self.decision.procedure.critical_values if self.decision.procedure else []
+    def _critical(self, size: int) -> Numbers | None:
+        procedure = self.decision.procedure
+        values = procedure.first_values(size) if procedure else np.zeros(0)
+        if values is None:
+            return None
+        return Numbers(values, self.digits, self.fractions, np.arange(size))
+
+    @cached_property
+    def _adjusted(self) -> Numbers | None:
+        decision = self.decision
+        if decision.adjusted is None:
+            return None
+        ranks = None if "weights" in self.tests.keywords else decision.ranks
+        return Numbers(
+            decision.adjusted, self.digits, self.fractions, ranks, decision.alpha, decision.rejected
+        )
+
+    @cached_property
+    def _computed(self) -> Numbers | None:
+        """The p-values, where they were made from counts."""
+        values = self.tests.computed
+        if values is None:
+            return None
+        return Numbers(values, self.digits, self.fractions, self.decision.ranks)
 
     def _summarise(self) -> None:
-        decision, table = self.decision, self.table
-        first = np.flatnonzero((decision.ranks > 0) & (decision.ranks <= _SHOWN_ROWS))
+        decision, table = self.decision, self.tests.table
+        first = np.flatnonzero((decision.ranks > 0) & (decision.ranks <= LEADERS))
         rows = sorted(first.tolist(), key=decision.ranks.__getitem__)
 
-        def brief(values: Any, places: Any) -> list[str]:
-            return [
-                _render.plain(None if values is None else bounds(values[at])[1], 6) for at in places
-            ]
+        def brief(numbers: Numbers | None, places: Sequence[int]) -> list[str]:
+            return ["" if numbers is None else numbers.brief(at) for at in places]
 
-        shown = {"rank": [str(decision.ranks[row]) for row in rows]}
-        for at in dict.fromkeys([0, table.column]):
-            name = _unused(table.header[at][:_SHOWN_LABEL], [*shown, *_ADDED])
-            shown[name] = [table.columns[at][row][:_SHOWN_LABEL] for row in rows]
-        shown["critical_value"] = brief(self._critical_values(), range(len(rows)))
-        shown["adjusted"] = brief(decision.adjusted, rows)
+        shown, labels = {"rank": [str(decision.ranks[row]) for row in rows]}, table.labels(rows)
+        for at in [0] if self._computed else dict.fromkeys([0, table.column]):
+            name = names.unused(table.header[at][:_SHOWN_LABEL], [*shown, *self._added])
+            shown[name] = [_clipped(label[at]) for label in labels]
+        if self._computed:
+            shown["pvalue"] = brief(self._computed, rows)
+        shown["critical_value"] = brief(self._critical(len(rows)), range(len(rows)))
+        shown["adjusted"] = brief(self._adjusted, rows)
         shown["rejected"] = [_render.plain(decision.rejected[row]) for row in rows]
         _render.emit("table", self._fields(), shown if rows else None)
         if table.length > len(rows) > 0:
             say(f"These are the {len(rows)} smallest. --output or --format csv gives every row.")
 
-    def _blocks(self) -> Iterator[list[list[str]]]:
-        """The header and then the rows, a block of columns at a time to keep memory low."""
-        decision, table = self.decision, self.table
-        adjusted = np.full(table.length, np.nan) if decision.adjusted is None else decision.adjusted
-        critical, adjusted = (
-            _render.Texts(values, self.digits, fractions=self.fractions)
-            for values in (self._critical_values(), adjusted)
-        )
-        yield [[name] for name in (*table.header, *(_unused(x, table.header) for x in _ADDED))]
-        for start in track(range(0, table.length, _BLOCK), "Writing rows"):
-            rows = np.arange(start, min(start + _BLOCK, table.length))
-            ranks = decision.ranks[rows]
-            values = iter(critical.at(ranks[ranks > 0] - 1))
-            yield [
-                *(column[start : start + _BLOCK] for column in table.columns),
-                [str(rank) if rank else "" for rank in ranks.tolist()],
-                [next(values) if rank else "" for rank in ranks.tolist()],
-                adjusted.at(rows),
-                ["true" if flag else "false" for flag in decision.rejected[rows].tolist()],
-            ]
+    @property
+    def _added(self) -> tuple[str, ...]:
+        return ("pvalue", *ADDED) if self._computed else ADDED
 
-    def _json(self) -> str:
-        decision, fields = self.decision, self._fields()
+    def _write(self, output: Output) -> None:
+        if output.format == "json":
+            return self._write_json(output)
+        table = self.tests.table
+        header = [*table.header, *(names.unused(name, table.header) for name in self._added)]
+        nothing = Numbers(np.zeros(0))
+        numbers = [self._critical(self.tests.count) or nothing, self._adjusted or nothing]
+        numbers += [self._computed] if self._computed else []
+        for each in numbers:
+            each.prepare()
+        with output.open() as file:
+            if output.format == "parquet":
+                return self._write_parquet(file, header, numbers)
+            if output.format == "xlsx":
+                blocks = (
+                    [x.to_pylist() for x in (*columns, *self._decisions(rows, numbers))]
+                    for rows, columns in self._placed(table.blocks())
+                )
+                return writer.write_workbook(file, chain([[[name] for name in header]], blocks))
+            delimiter = "\t" if output.format == "tsv" else ","
+
+            def lines(given: Iterable[Array], added: Iterable[Array] = ()) -> bytes:
+                cells = [*(export.csv_cells(column, delimiter) for column in given), *added]
+                return export.csv_lines(cells, delimiter, escapes=output.is_stdout)
+
+            file.write(lines(arrays.texts([name]) for name in header))
+            for _, data in ahead(
+                lambda block: lines(block[1], self._decisions(block[0], numbers)),
+                self._placed(table.blocks()),
+            ):
+                file.write(data)
+        return None
+
+    def _placed(self, blocks: Iterable[Sequence[Array]]) -> Iterator[tuple[Integers, Any]]:
+        """Each block of columns, after the places of its rows."""
+        with working("Writing rows", self.tests.table.length) as task:
+            for columns in blocks:
+                yield np.arange(task.done, task.done + len(columns[0])), columns
+                task.done += len(columns[0])
+
+    def _decisions(
+        self, rows: Integers, numbers: list[Numbers], typed: bool = False
+    ) -> list[Array]:
+        """The columns that are added to these rows: as text, or as Arrow's numbers."""
+        ranks, rejected = self.decision.ranks[rows], self.decision.rejected[rows]
+        critical, adjusted, *computed = (
+            each.doubles(places) if typed and not each.is_exact else each.at(places)
+            for each, places in zip(numbers, (ranks - 1, rows, rows), strict=False)
+        )
+        if typed:
+            ranked, flags = arrays.from_numpy(ranks, ranks > 0), arrays.from_numpy(rejected)
+        else:
+            ranked, flags = export.ranks(ranks), export.texts_of(rejected)
+        return [*computed, ranked, critical, adjusted, flags]
+
+    def _write_parquet(self, file: BinaryIO, header: list[str], numbers: list[Numbers]) -> None:
+        from fdpexact.tables import parquet
+
+        schema, blocks = parquet.typed_columns(self.tests.table)
+        added = self._decisions(np.zeros(0, np.int64), numbers, typed=True)
+        for name, column in zip(header[len(schema) :], added, strict=True):
+            schema = schema.append(pa.field(name, column.type))
+        whole = ([*x, *self._decisions(rows, numbers, True)] for rows, x in self._placed(blocks))
+        parquet.write(file, schema, whole)
+
+    def _write_json(self, output: Output) -> None:
+        decision, table, fields = self.decision, self.tests.table, self._fields()
         fields["constant"] = decision.procedure and decision.procedure.constant
-        fields |= {"rejected": decision.rejected, "ranks": decision.ranks}
-        _render.exact_if_affordable(fields, "adjusted", decision.adjusted)
-        _render.exact_if_affordable(fields, "critical_values", self._critical_values())
-        return _render.to_json(
-            fields | {"header": self.table.header, "rows": self.table.rows}, self.digits
-        )
+        lists: dict[str, Iterable[Array] | None] = {
+            "rejected": _listed(lambda at: export.texts_of(decision.rejected[at]), table.length),
+            "ranks": _listed(lambda at: export.texts_of(decision.ranks[at]), table.length),
+        }
+        critical = self._critical(decision.n if decision.n <= _MOST_LISTED else self.tests.count)
+        exact = {"pvalues": self._computed} if self._computed else {}
+        for name, each in (
+            exact | {"adjusted": self._adjusted, "critical_values": critical}
+        ).items():
+            if each and each.is_too_long:
+                tell(
+                    f"warning: The exact {name} would be too long, so they are rounded to doubles."
+                )
+                fields["rounded"] = [*fields.get("rounded", []), name]
+            lists[name] = _listed(each.json_items(), len(each.values)) if each else None
+        lists["header"] = [arrays.texts(list(map(json.dumps, table.header)))]
+        blocks = (columns for _, columns in self._placed(table.blocks()))
+        lists["rows"] = (rows for _, rows in ahead(export.json_rows, blocks))
+        with output.open() as file:
+            file.write(_render.to_json(fields, self.digits).removesuffix("\n}\n").encode())
+            for name, blocks_of_items in lists.items():
+                file.write(f',\n "{name}": '.encode())
+                file.writelines(export.json_list(blocks_of_items))
+            file.write(b"\n}\n")
 
 
-def _unused(name: str, taken: list[str]) -> str:
-    return (
-        name
-        if name not in taken
-        else next(x for i in count(2) if (x := f"{name}_{i}") not in taken)
-    )
+def _listed(items: Callable[[Integers], Array], length: int) -> Iterator[Array]:
+    starts = range(0, length, _LISTED_AT_ONCE)
+    blocks = (np.arange(start, min(start + _LISTED_AT_ONCE, length)) for start in starts)
+    return (texts for _, texts in ahead(items, blocks))
+
+
+def _clipped(cell: str) -> str:
+    """Cut in the middle, so that a number keeps its exponent."""
+    return cell if len(cell) <= _SHOWN_LABEL else f"{cell[: _SHOWN_LABEL - 11]}...{cell[-8:]}"

@@ -15,6 +15,10 @@ Record = tuple[int, list[str], bool]
 _QUOTED_OR_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=\s|$)|(\S+)')
 
 
+class QuotationError(InputError):
+    """A quotation is still open where the lines end, or is too long."""
+
+
 @dataclass(frozen=True)
 class Dialect:
     """Cells are split at `delimiter` as in CSV, or else by the function `split`."""
@@ -23,9 +27,12 @@ class Dialect:
     split: Callable[[str], list[str]] | None = None
     quote: str = '"'
 
-    def records(self, lines: list[str], start: int = 0) -> Iterator[Record]:
-        """All but blank lines and rules. A quotation mark in a comment opens nothing."""
-        numbered = enumerate(islice(lines, start, None), start + 1)
+    def records(self, lines: list[str], start: int = 0, before: int = 0) -> Iterator[Record]:
+        """All but blank lines and rules. A quotation mark in a comment opens nothing.
+
+        `start` of these lines are skipped, and `before` lines of the file came before them.
+        """
+        numbered = enumerate(islice(lines, start, None), before + start + 1)
         held: list[str] = []
 
         def feed() -> Iterator[str]:
@@ -41,7 +48,7 @@ class Dialect:
         reader = self._reader(feed())
         for number, line in numbered:
             bare = line.strip()
-            if not bare or (bare[0] in "-=|+:`" and _is_rule(bare)):
+            if not bare or (bare[0] in "-=|+:`" and is_rule(bare)):
                 continue
             if self.split is not None:
                 yield number, self.split(line.rstrip("\r\n")), bare[0] == "#"
@@ -54,7 +61,7 @@ class Dialect:
                 try:
                     cells = next(reader)
                 except csv.Error as error:
-                    raise InputError(
+                    raise QuotationError(
                         f"Line {number} cannot be split into cells: {error}."
                     ) from None
                 yield number, cells, False
@@ -65,7 +72,7 @@ class Dialect:
         return csv.reader(lines, delimiter=delimiter, quotechar=self.quote, skipinitialspace=True)
 
 
-def _is_rule(bare: str) -> bool:
+def is_rule(bare: str) -> bool:
     """A line that a printed table is ruled with, or the fence of a Markdown code block."""
     is_drawn = not bare.strip("|:+=- \t") and ("---" in bare or "===" in bare)
     return is_drawn or re.fullmatch(r"```\w*", bare) is not None
@@ -82,35 +89,14 @@ def _wide_gaps(line: str) -> list[str]:
     return re.split(r"\s{2,}|\t", line.strip())
 
 
+WORDS = Dialect(split=_words)
 # In order of preference, where several read a table equally well.
 DIALECTS = (
     Dialect("\t"),
     Dialect(";"),
     Dialect(","),
     Dialect("|"),
-    Dialect(split=_words),
+    WORDS,
     Dialect(split=_wide_gaps),
     *(Dialect(delimiter, quote="'") for delimiter in "\t;,"),
 )
-
-
-def fixed_width(lines: list[str]) -> Dialect:
-    """Columns that end where every one of these lines has a space. Cells can then be empty."""
-    table = [
-        line.rstrip()
-        for line in lines
-        if not (line.lstrip().startswith("#") or _is_rule(line.strip()))
-    ]
-    used = bytearray(max(map(len, table), default=0))
-    for line in table:
-        for word in re.finditer(r"\S+", line):
-            used[word.start() : word.end()] = b"x" * len(word[0])
-    starts = [0, *[run.start() for run in re.finditer(b"x+", used)][1:]]
-    spans = list(map(slice, starts, [*starts[1:], None]))
-
-    def split(line: str) -> list[str]:
-        if any(line[at - 1 : at].strip() for at in starts[1:]):
-            return [line]  # It runs across the columns, as a title does.
-        return [line[span].strip() for span in spans]
-
-    return Dialect(split=split)

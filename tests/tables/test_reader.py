@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from fdpexact import InputError, LimitError
 from fdpexact.core import limits
-from fdpexact.tables.reader import Options, read_table
+from fdpexact.tables.options import Options
+from fdpexact.tables.reader import read_table
 
 EXPECTED = [Fraction("0.01"), None, Fraction("2.5e-7"), Fraction(1)]
 ADJUSTED_NAMES = ["adj.P.Val", "p_val_adj", "q", "q-value", "P_BY", "BH", "p-corr", "P.Holm"]
@@ -28,6 +29,11 @@ def read(data, **options):
 def values(table):
     found = map(table.pvalues[0].exact, range(len(table.pvalues[0])))
     return [next(found) if present else None for present in table.pvalues[0].present]
+
+
+def rows_of(table):
+    blocks = ([column.to_pylist() for column in block] for block in table.blocks())
+    return [row for block in blocks for row in zip(*block, strict=True)]
 
 
 def workbook(**sheets):
@@ -118,9 +124,9 @@ def test_every_saved_form_gives_the_same_pvalues(name):
 def test_labels_and_row_names_are_kept():
     table = read(FORMS["edger"])
     assert (table.header[0], table.header[table.column]) == ("", "PValue")
-    assert [row[0] for row in table.rows] == ["A a", "B", 'C "x"', "D"]
-    assert read(FORMS["cp1252"]).rows[0][0] == "Gène"
-    assert read("gene,p\nГен,1".encode("cp1251"), encoding="cp1251").rows[0][0] == "Ген"
+    assert [row[0] for row in rows_of(table)] == ["A a", "B", 'C "x"', "D"]
+    assert rows_of(read(FORMS["cp1252"]))[0][0] == "Gène"
+    assert rows_of(read("gene,p\nГен,1".encode("cp1251"), encoding="cp1251"))[0][0] == "Ген"
 
 
 @pytest.mark.parametrize(
@@ -131,6 +137,8 @@ def test_labels_and_row_names_are_kept():
         ("0,5", ["0.5"]),
         ("p\n1e-450\n0\n-0.0\n", ["1e-450", "0", "0"]),
         ("gene,p\n", []),
+        ("gene,p\nA,0.5\ngene,p\nB,0.2\n", ["0.5", "0.2"]),
+        ("p\n0.5\np\n0.2\n", ["0.5", "0.2"]),
         ("# created by script\n# correlation tests\n0.5\n", ["0.5"]),
         ("Sorted by size\n0.5\n", ["0.5"]),
         (",gene,p\n0,g0p,\n1,g,\n", []),
@@ -163,8 +171,7 @@ def test_small_cases(text, expected):
         ("0.1\n0.2\n0.01 *\n", "Line 3"),
         ("A,0.1\nB,0.2\nC,0.3,x\n", "Line 3"),
         *((f"id,{name}\nA,0.5\n", "looks adjusted") for name in ADJUSTED_NAMES),
-        ("gene,p\nA,0.5\ngene,p\nB,0.5\n", "Line 3.*'p' is not a number"),
-        ("p\n0.5\np\n0.5\n", "Line 3.*'p' is not a number"),
+        ("gene,p\nA,0.5\nid,p\nB,0.5\n", "Line 3.*'p' is not a number"),
         ("gene,p\nA,5%\n", "not a number"),
         ("gene,p\nA,1_0\n", "not a number"),
         ("gene,p\nA,inf\n", "not a number"),
@@ -204,8 +211,8 @@ def test_refusals_name_the_cause(data, message):
 def test_options_settle_what_is_ambiguous():
     assert values(read("a,b\n0.1,0.2\n", column="B")) == [Fraction(1, 5)]
     assert values(read("0.1 0.2\n0.3 0.4\n", column="1")) == [Fraction(1, 10), Fraction(3, 10)]
-    assert len(read("gene,p\nA,0.5\n#B,0.1\n", hash_rows="data").rows) == 2
-    assert len(read("gene,p\nA,0.5\n#B,0.1\n", hash_rows="comments").rows) == 1
+    assert len(rows_of(read("gene,p\nA,0.5\n#B,0.1\n", hash_rows="data"))) == 2
+    assert len(rows_of(read("gene,p\nA,0.5\n#B,0.1\n", hash_rows="comments"))) == 1
     assert values(read(workbook(a=[["p"], [1]], b=SHEET), sheet="b")) == EXPECTED
     assert "adjusted" in read("padj\n0.5\n", column="padj").notes[0]
     with pytest.raises(InputError, match="'c' is not in the table"):
@@ -264,8 +271,8 @@ def test_any_bytes_give_a_result_or_a_clear_error(data, neg_log10):
     except InputError as error:
         assert str(error).endswith(".")
     else:
-        assert all(len(row) == len(table.header) for row in table.rows)
-        assert len(values(table)) == len(table.rows)
+        assert all(len(row) == len(table.header) for row in rows_of(table))
+        assert len(values(table)) == len(rows_of(table))
         assert all(0 <= value <= 1 for value in values(table) if value is not None)
 
 
@@ -288,6 +295,10 @@ def test_what_pandas_writes_is_read_back(rows, marks, index, p_first):
     text = frame.iloc[:, :: -1 if p_first else 1].to_csv(
         sep=marks[0], decimal=marks[1], index=index
     )
-    table = read(text)
+    try:
+        table = read(text)
+    except InputError as error:
+        assert "has no p-value" in str(error) and all(p is None for _, p in rows)
+        return
     assert values(table) == [None if p is None else Fraction(repr(p)) for _, p in rows]
-    assert [row[table.header.index("gene")] for row in table.rows] == [gene for gene, _ in rows]
+    assert [row[table.header.index("gene")] for row in rows_of(table)] == [gene for gene, _ in rows]

@@ -1,44 +1,36 @@
 """``fdpexact reject``"""
 
-from enum import StrEnum
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Context, Option
 
 from fdpexact.cli import _options as o
-from fdpexact.cli._terminal import tell
-from fdpexact.core.errors import UnprovedError, shown
+from fdpexact.cli import _table_options as t
+from fdpexact.core.errors import InputError
 from fdpexact.model.methods import METHODS
 
+_FORMATS = "csv", "tsv", "json", "xlsx", "parquet"
 
-class HashRows(StrEnum):
-    data = "data"
-    comments = "comments"
-
-
-File = Annotated[
-    str, Argument(metavar="FILE", help="CSV, TSV, aligned text, a list, gzip or xlsx; - for stdin.")
-]
-Column = Annotated[
-    str | None, o.text_option("--column", "NAME", "The p-value column, by name or number from 1.")
-]
-Sheet = Annotated[str | None, o.text_option("--sheet", "NAME", "The sheet of a workbook.")]
-Encoding = Annotated[str | None, o.text_option("--encoding", "NAME", "A code page such as cp1251.")]
-Hashed = Annotated[
-    HashRows | None,
-    Option("--hash-rows", help="What lines that start with # and fit the table are."),
-]
 Output = Annotated[
     str | None,
     Option(
-        "--output", "-o", metavar="FILE", help="Write every row: .csv, .tsv, .json, .xlsx, .gz."
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write every row: .csv, .tsv, .json, .xlsx or .parquet, and .gz, .bz2 or .xz.",
     ),
+]
+Weights = Annotated[
+    str | None, o.text_option("--weights", "COLUMN", "The weights of the hypotheses.")
+]
+Continuous = Annotated[
+    bool, Option("--continuous", help="Make no use of the supports of a test of counts.")
 ]
 
 
 def run(
     context: Context,
-    file: File = "-",
+    file: t.File = "-",
     method: o.Method = None,
     step: o.Step = None,
     theorem: o.Theorem = None,
@@ -50,11 +42,21 @@ def run(
     pairs: o.Pairs = None,
     digits: o.Digits = None,
     as_published: o.AsPublished = False,
-    column: Column = None,
-    neg_log10: Annotated[bool, Option("--neg-log10", help="The column holds -log10(p).")] = False,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
-    hash_rows: Hashed = None,
+    weights: Weights = None,
+    column: t.Column = None,
+    neg_log10: t.NegLog10 = False,
+    where: t.Where = None,
+    header: t.Header = None,
+    sheet: t.Sheet = None,
+    table: t.Printed = None,
+    at_bounds: t.AtBounds = False,
+    encoding: t.Encoding = None,
+    hash_rows: t.Hashed = None,
+    fisher: t.Fisher = None,
+    binomial: t.Binomial = None,
+    alternative: t.Alternative = None,
+    probability: t.Probability = None,
+    continuous: Continuous = False,
     output: Output = None,
     plot: o.Plot = None,
     fractions: o.Fractions = False,
@@ -62,41 +64,49 @@ def run(
     form: o.Format = o.Formats.table,
 ) -> None:
     """Decide which hypotheses in a table of p-values to reject."""
-    from fdpexact.cli import _decisions
-    from fdpexact.core import limits
+    import numpy as np
+
+    from fdpexact.cli import _decisions, _render, _tests
     from fdpexact.plumbing import figures
-    from fdpexact.tables import reader, source
+    from fdpexact.plumbing.outputs import plan_output
+    from fdpexact.tables import source, writer
     from fdpexact.tables.plot import plot_decision
 
     keywords = o.call_arguments(context.params, needs_n=False)
-    reject = o.engine(context.params).reject
-    # A bad option should not wait for a large file.
-    reject([], **{**keywords, "n": None})
-    limits.check_size(n or 0, keywords["method"], METHODS[keywords["method"]].calibration, engine)
-    _decisions.check_destinations(file, output, plot)
-    table = reader.read_table(
-        source.load(file), reader.Options(column, neg_log10, sheet, encoding, hash_rows)
-    )
-    pvalues, *rounded_down = table.pvalues
-    name, missing = table.header[table.column], table.length - len(pvalues)
-    tell(f"The p-values are column {table.column + 1}, {shown(name)}.")
-    for note in table.notes:
-        tell(f"warning: {note}")
-    if missing:
-        tell(f"warning: {missing:,} of {table.length:,} p-values are missing, and left out of n.")
-    if not table.length:
-        tell("warning: The table has no rows.")
+    row, reject = METHODS[keywords["method"]], o.engine(context.params).reject
+    has_counts = fisher is not None or binomial is not None
+    if continuous and not has_counts:
+        raise InputError("--continuous has no use without --fisher or --binomial.")
+    can_use_supports = "supports" in row.takes and keywords["step"] == "down" and k in (None, 1)
+    uses_supports = has_counts and can_use_supports and weights is None and not continuous
 
-    decision = reject(pvalues, **keywords, nan_policy="omit")
-    for lower in rounded_down:
-        if (
-            decision.procedure
-            and decision.procedure.reject(lower, nan_policy="omit").count != decision.count
-        ):
-            raise UnprovedError(
-                "A p-value 10^-x agrees with its critical value to 40 digits, so the decision is "
-                "not proved. Give the p-values themselves."
+    # A bad option should not wait for a large file.
+    stand_ins: dict[str, list[object]] = (
+        {"weights": []} if weights is not None else {"supports": []} if uses_supports else {}
+    )
+    reject([], **{**keywords, "n": None, **stand_ins})
+    if n is not None and n < 0:
+        raise InputError(f"n = {n} must be at least the number of p-values.")
+    request = _tests.Request(context.params, row, uses_supports)
+    asked = None if form == "table" else str(form)
+    path = "-" if output is None and asked else output
+    out = plan_output(path, _FORMATS, "--output", asked=asked, apart_from=[file])
+    picture = figures.plan_plot(plot, apart_from=[file, out])
+
+    with source.opened(file) as given:
+        tests = request.read(given)
+        if out is not None and out.format == "xlsx":
+            added = len(_decisions.ADDED) + has_counts
+            writer.check_sheet(tests.table.length + 1, len(tests.table.header) + added)
+        if out is not None and out.format != "json" and engine != "fast":
+            _render.check_digits(tests.count, digits)
+        decision = reject(tests.pvalues, **keywords, **tests.keywords, nan_policy="omit")
+        if (procedure := decision.procedure) is not None:
+            tests.confirm(
+                lambda lower: np.array_equal(
+                    procedure.reject(lower, nan_policy="omit").rejected, decision.rejected
+                )
             )
-    _decisions.Report(table, decision, keywords, digits, fractions).deliver(form, output)
-    if plot is not None:
-        figures.save_figure(plot_decision(decision, pvalues), plot)
+        _decisions.Report(tests, decision, keywords, digits, fractions).deliver(out)
+    if picture is not None:
+        figures.save_figure(plot_decision(decision, tests.pvalues), picture)
