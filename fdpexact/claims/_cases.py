@@ -1,22 +1,62 @@
 """The small problems, and the configurations of p-values, that the searches go through."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
 
 from fdpexact import reference
+from fdpexact.claims._interval import Interval
+from fdpexact.core.enclosure import Enclosure
 from fdpexact.pairs import PairsLike, read_law
 from fdpexact.pairs.law import Law
 from fdpexact.templates import TemplateLike, read_template
 
 
-def gamma_classes(n: int) -> list[Fraction]:
-    """One gamma for each way that floor(gamma j) can behave for j <= n."""
-    fractions = {Fraction(top, bottom) for bottom in range(1, n + 1) for top in range(bottom)}
-    return sorted(fractions, key=lambda gamma: (gamma.denominator, gamma))
+@dataclass(frozen=True)
+class _GivenK:
+    """A template that takes k, as the function of (i, n, gamma, beta) that the engines take."""
+
+    function: Callable[..., Any]
+    k: int
+    place: int | None  # Of k among the arguments. None if it goes by keyword.
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self.place is None:
+            return self.function(*arguments, k=self.k)
+        return self.function(*arguments[: self.place], self.k, *arguments[self.place :])
+
+
+def _given_k(template: TemplateLike, k: int) -> TemplateLike:
+    """A parameter with a default is left alone: it may be a constant of the template's own."""
+    if isinstance(template, _GivenK):
+        return replace(template, k=k)
+    if not callable(template):
+        return template
+    try:
+        parameters = inspect.signature(template).parameters.values()
+    except (TypeError, ValueError):
+        return template
+    needed = [p for p in parameters if p.default is p.empty]
+    by_place = [p.name for p in needed if p.kind <= p.POSITIONAL_OR_KEYWORD]
+    if len(by_place) == 5:
+        return _GivenK(template, k, by_place.index("k") if "k" in by_place else 4)
+    by_keyword = any(p.name == "k" and p.kind is p.KEYWORD_ONLY for p in needed)
+    return _GivenK(template, k, None) if by_keyword else template
+
+
+def name_of(item: Any) -> str:
+    """A template, a level or a pair law, as a verdict names it."""
+    if isinstance(item, _GivenK):
+        return name_of(item.function)
+    if isinstance(item, Law):
+        return item.name
+    if callable(item):
+        return str(getattr(item, "__name__", type(item).__name__))
+    return f"[{', '.join(map(str, item))}]" if isinstance(item, tuple | list) else str(item)
 
 
 @dataclass(frozen=True)
@@ -49,11 +89,12 @@ class Case(_Sizes):
     ----------
     n, n0, n1, gamma, k, M, m_bar(i), m_tilde(i)
     template, beta, pairs
-        As the engines take them. `pairs` may be None.
+        As the engines take them. `pairs` may be None. A template that was given as a function
+        of (i, n, gamma, beta, k) has this case's k filled in.
     alpha(i), critical_values
         The template at level beta, the first k - 1 values equal to the kth. ``alpha(0)`` is 0.
     F(u, v)
-        The pair law.
+        The pair law: a Fraction, or if the law is not rational an `Enclosure` with arithmetic.
 
     Examples
     --------
@@ -66,6 +107,9 @@ class Case(_Sizes):
     beta: Fraction = Fraction(1, 20)
     pairs: PairsLike | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "template", _given_k(self.template, self.k))
+
     @cached_property
     def critical_values(self) -> tuple[Fraction, ...]:
         template, indices = read_template(self.template, self.n), range(1, self.n + 1)
@@ -75,7 +119,8 @@ class Case(_Sizes):
         return self.critical_values[i - 1] if i else Fraction(0)
 
     def F(self, u: Fraction, v: Fraction) -> Any:
-        return self._law.cdf(min(u, Fraction(1)), min(v, Fraction(1)))
+        value = self._law.cdf(min(u, Fraction(1)), min(v, Fraction(1)))
+        return Interval(value.lower, value.upper) if isinstance(value, Enclosure) else value
 
     @cached_property
     def _law(self) -> Law:
@@ -87,7 +132,7 @@ class Case(_Sizes):
 
     def _described(self) -> dict[str, Any]:
         names = {"template": self.template, "pairs": self.pairs}
-        named = {key: getattr(x, "__name__", x) for key, x in names.items() if x is not None}
+        named = {key: name_of(x) for key, x in names.items() if x is not None}
         return {"n": self.n, "n0": self.n0, **self._arguments(), **named, "beta": self.beta}
 
 
@@ -145,7 +190,7 @@ class Outcome(_Sizes):
         return {**{name: getattr(self, name) for name in names}, "critical_values": values}
 
 
-def rejections(ascending: Any, values: list[Fraction], step: str) -> int:
+def rejections(ascending: Any, values: Any, step: str) -> int:
     passes = [p <= value for p, value in zip(ascending, values, strict=True)]
     if step == "down":
         return [*passes, False].index(False)

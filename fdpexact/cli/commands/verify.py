@@ -1,16 +1,25 @@
 """``fdpexact verify``"""
 
+import textwrap
 from collections import Counter
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from fdpexact.cli import _options as o
 from fdpexact.cli._terminal import say, say_table, tell
 
+if TYPE_CHECKING:
+    from fdpexact.claims import Verdict
+
 Ids = Annotated[
     list[str] | None, Argument(metavar="[ID]...", help="Such as theorem-3.4. [default: all]")
 ]
+
+_FIRST_KEYS = ("id", "verdict", "cases", "range", "documented", "statement")
+_LATER_KEYS = ("laws", "ratio", "ratio_at", "near_ties", "undecided", "rests_on", "notes")
+_WIDTH, _LABEL = 100, 12
 
 
 def run(
@@ -28,35 +37,67 @@ def run(
     from fdpexact.cli import _render
 
     rows = claims.verify(ids or None, deep=deep, jobs=jobs, scheduler=scheduler)
-    surprises = [row for row in rows if not row.as_documented]
-    names = ["id", "verdict", "cases", "range"]
     if form == "json":
-        keys = [*names, "documented", "statement", "witness"]
-        say(
-            _render.to_json({"claims": [{key: getattr(row, key) for key in keys} for row in rows]}),
-            end="",
-        )
+        keys = [*_FIRST_KEYS, "witness", *_LATER_KEYS, "steps"]
+        fields = [{key: getattr(row, key) for key in keys} for row in rows]
+        say(_render.to_json({"claims": fields}), end="")
     elif form == "csv":
-        keys = [*names, "documented", "statement"]
-        _render.emit(form, {}, {key: [str(getattr(row, key)) for row in rows] for key in keys})
+        keys = [*_FIRST_KEYS, *_LATER_KEYS]
+        _render.emit(form, {}, {key: [_text(getattr(row, key)) for row in rows] for key in keys})
     else:
-        say_table(names, [[str(getattr(row, name)) for row in rows] for name in names])
         for row in rows:
-            if row.witness or ids or row.id == "remark-3.4":
-                say(f"\n{row.id}: {row.statement}")
-            figures = {key: x for key, x in (row.witness or {}).items() if key != "certificate"}
-            if figures:
-                texts = (
-                    f"{key} = {_render.plain(x, fractions=True)}" for key, x in figures.items()
-                )
-                say(f"  Refuted by {'; '.join(texts)}")
-        tally = ", ".join(
-            f"{count} {name}" for name, count in Counter(r.verdict for r in rows).items()
-        )
-        say(
-            f"\n{tally}. "
-            + ("NOT as documented." if surprises else "Every verdict is as documented.")
-        )
+            say("\n".join(_details(row)), end="\n\n")
+        _say_summary(rows)
+    surprises = [row for row in rows if not row.as_documented]
     for row in surprises:
-        tell(f"{row.id} is {row.verdict}, and should be {row.documented}.")
+        state = (
+            f"has failed ({row.notes[0].rstrip('.')})"
+            if row.verdict == "failed"
+            else f"is {row.verdict}"
+        )
+        tell(f"{row.id} {state}, and should be {row.documented}.")
     raise Exit(1 if surprises else 0)
+
+
+def _text(value: Any) -> str:
+    from fdpexact.claims.wording import case_text, number_text
+
+    if isinstance(value, Mapping):
+        return case_text(value)
+    if isinstance(value, tuple):
+        return "; ".join(value)
+    return "" if value is None else number_text(value)
+
+
+def _details(row: "Verdict") -> Iterator[str]:
+    yield from textwrap.wrap(f"{row.id}: {row.statement}", _WIDTH)
+    if not row.range:
+        yield f"  {row.verdict}"
+    is_tightest = row.ratio is not None and row.witness is None
+    for label, text in (
+        *((row.verdict if i == 0 else "", x) for i, x in enumerate(row.range.split(" | "))),
+        ("rests on", _text(row.rests_on)),
+        ("rate/bound", f"at most {_text(row.ratio)}, at {_text(row.ratio_at)}" * is_tightest),
+        ("witness", _text(row.witness)),
+        *(("note", note) for note in row.notes),
+    ):
+        first = f"  {label:{_LABEL}}"
+        later = " " * (len(first) + 2)
+        yield from textwrap.wrap(text, _WIDTH, initial_indent=first, subsequent_indent=later)
+
+
+def _say_summary(rows: "list[Verdict]") -> None:
+    columns = {
+        "id": [row.id for row in rows],
+        "verdict": [row.verdict for row in rows],
+        "cases": [str(row.cases) for row in rows],
+        "undecided": [str(row.undecided or "") for row in rows],
+        "rate/bound": ["" if row.ratio is None else f"{float(row.ratio):.4g}" for row in rows],
+    }
+    shown = {name: cells for name, cells in columns.items() if any(cells)}
+    say_table(list(shown), list(shown.values()))
+    counts = Counter(row.verdict for row in rows)
+    tally = ", ".join(f"{count} {name}" for name, count in counts.items())
+    as_documented = all(row.as_documented for row in rows)
+    ending = "Every verdict is as documented." if as_documented else "NOT as documented."
+    say(f"\n{tally}. {ending}")
