@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from fdpexact import exact, proofs, reference
-from fdpexact.claims import _engines, _oracles, _pointwise, _published_rate
+from fdpexact.claims import _engines, _oracles, _pointwise, _published_rate, _sharp
 from fdpexact.claims import _other_procedures as others
 from fdpexact.claims import _statements as says
 from fdpexact.claims._oracles import edges, flat
@@ -288,6 +288,8 @@ _EQUATIONS = {
     ),
 }
 
+_PAIRWISE_SHARP = partial(_sharp.is_sharp, "arbitrary-pairwise")
+
 _OTHER_PROCEDURES = {
     "benjamini-hochberg": Claim(
         "For independent p-values, its FDR is exactly alpha n0 / n.",
@@ -317,6 +319,23 @@ _OTHER_PROCEDURES = {
                 **_FDR,
                 **_WHOLE,
             )
+        ],
+    ),
+    "arbitrary-sharp": Claim(
+        "It controls the error rate under any dependence, is never below Theorem 3.5 or 3.6, and "
+        "has no value below alpha that could be raised by 1e-40.",
+        [
+            small(partial(_sharp.is_sharp, "arbitrary"), 4, 7, ANY, **_PAIRWISE, **_WHOLE),
+            at(partial(_sharp.is_sharp, "arbitrary"), [20], ANY, ["1/10"]),
+            when_deep(at(partial(_sharp.is_sharp, "arbitrary"), [50], ANY, ks=(1, 10))),
+        ],
+    ),
+    "arbitrary-pairwise-sharp": Claim(
+        "It controls the error rate given the pair law, and is never below Theorem 3.7 or 3.8.",
+        [
+            small(_PAIRWISE_SHARP, 3, 5, ANY, **_LR, **_ONE_LEVEL, **_WHOLE, **_INDEPENDENT),
+            at(_PAIRWISE_SHARP, [12], ANY, ["1/10"], pairs=("normal:0.3",)),
+            when_deep(at(_PAIRWISE_SHARP, [50], ANY, ["1/10"], pairs=("normal:0.3",))),
         ],
     ),
     "fixed-procedures": Claim(
@@ -381,7 +400,7 @@ _TOOLS = {
                 gammas=["1/3"],
                 ks=(1, 2),
                 templates=("lr", "gbs"),
-                betas=("1/20", "1/2"),
+                betas=("1/5",),
                 pairs=("mixture:1/3",),
             ),
         ],

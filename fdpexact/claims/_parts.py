@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from fdpexact.claims._grid import Grid, Sizes
-from fdpexact.claims._rates import Laws
+from fdpexact.claims._rates import ANY, POSITIVE, Laws
 from fdpexact.claims._search import Test, sweep, sweep_outcomes
 from fdpexact.claims._verdict import Verdict, joined
 
@@ -31,7 +31,7 @@ class Claim:
 
 def _swept(test: Test, grid: Grid, laws: Laws | str) -> Verdict:
     text = laws if isinstance(laws, str) else laws.text
-    if isinstance(laws, Laws) and grid.pairs[0] is not None:
+    if laws in (ANY, POSITIVE) and grid.pairs[0] is not None:
         text += ", with the pair law"
     return sweep(test, grid, text)
 

@@ -11,6 +11,7 @@ from fdpexact.claims._statements import published_values, question
 from fdpexact.claims._verdict import Verdict
 
 _GAMMA = Fraction(1, 10)
+_LAWS = "only independent nulls, with the false nulls at 0"
 _PROBLEM: dict[str, Any] = {"n": 3, "gamma": _GAMMA, "k": 2}
 
 
@@ -36,7 +37,9 @@ def in_symbols(deep: bool) -> Verdict:
         ]
     wrong = {name: str(found) for name, found, is_right in checks if not is_right}
     verdict = "refuted" if wrong else "checked"
-    return Verdict(verdict, "every alpha, in SymPy", len(checks), wrong or None)
+    return Verdict(
+        verdict, f"every alpha, in SymPy; {_LAWS}", len(checks), wrong or None, laws=_LAWS
+    )
 
 
 def in_numbers(case: Case) -> Finding:

@@ -193,5 +193,7 @@ def _independent(question: Question, to_refute: bool) -> Rate:
 ANY = Laws("every joint law", _any)
 POSITIVE = Laws("every joint law that meets Assumption 2(b)", _positive)
 INDEPENDENT = Laws("independent p-values, the false nulls with any law", _independent)
-SIMPLE = Laws("only independent or equal nulls, with the false nulls at 0 or 1", _simple)
+SIMPLE = Laws(
+    "only independent or equal nulls and their mixtures, the false nulls at 0 or 1", _simple
+)
 BY_DEPENDENCE = {"any": ANY, "positive": POSITIVE, "independent": INDEPENDENT}

@@ -83,7 +83,9 @@ def _details(row: "Verdict") -> Iterator[str]:
     ):
         first = f"  {label:{_LABEL}}"
         later = " " * (len(first) + 2)
-        yield from textwrap.wrap(text, _WIDTH, initial_indent=first, subsequent_indent=later)
+        glued = text.replace(" = ", "\0=\0")
+        lines = textwrap.wrap(glued, _WIDTH, initial_indent=first, subsequent_indent=later)
+        yield from (line.replace("\0", " ") for line in lines)
 
 
 def _say_summary(rows: "list[Verdict]") -> None:
