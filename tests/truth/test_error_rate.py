@@ -5,9 +5,11 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from support import gammas, stepwise_count
+from support import fewer, gammas, stepwise_count
+from sympy.abc import a, alpha, b
 
 import fdpexact
 from fdpexact import error_rate, false_rejection_law, worst_null_count
@@ -90,8 +92,81 @@ def test_enclosures_hold_the_exact_rate(step, n0, monkeypatch):
     assert all(mass in ball for mass, ball in zip(exact[1], law, strict=True))
 
 
+@pytest.mark.slow
 def test_simes_equality_at_n_2000():
     values = [Fraction(i, 40_000) for i in range(1, 2001)]
     assert Fraction(1, 20) in error_rate(values, "up", gamma=0.1, n0=2000)
     with pytest.raises(fdpexact.LimitError, match="2,000"):
         error_rate([*values, 1], "up", gamma=0.1)
+
+
+@given(value_lists, steps, st.integers(1, 2))
+def test_the_fdr_against_enumeration(values, step, k):
+    n, event, rates = len(values), {"k": min(k, len(values)), "rate": "fdr"}, {}
+    for n0 in range(n + 1):
+        law = list(enumerate(enumerated_law(values, step, n0)))[event["k"] :]
+        rates[n0] = sum(mass * Fraction(v, v + n - n0) for v, mass in law)
+        assert error_rate(values, step, n0=n0, **event) == rates[n0]
+    assert error_rate(values, step, **event) == max(rates.values())
+    assert rates[worst_null_count(values, step, **event)] == max(rates.values())
+
+
+@pytest.mark.parametrize("step", ["down", "up"])
+@pytest.mark.parametrize("n0", [None, 0, 17])
+def test_enclosures_hold_the_exact_fdr(step, n0, monkeypatch):
+    values = [Fraction(i * i, 1000) for i in range(1, 31)]
+    exact = error_rate(values, step, n0=n0, rate="fdr")
+    monkeypatch.setattr(_limits, "EXACT_ERROR_RATE", 10)
+    assert exact in error_rate(values, step, n0=n0, rate="fdr")
+
+
+def test_the_fdr_of_benjamini_hochberg_at_n_500():
+    values = [Fraction(i, 10_000) for i in range(1, 501)]
+    assert Fraction(1, 20) * 300 / 500 in error_rate(values, "up", n0=300, rate="fdr")
+    with pytest.raises(fdpexact.LimitError, match="Give n0"):
+        error_rate(values, "down", rate="fdr")
+
+
+@fewer(2)
+@given(value_lists, steps, gammas, st.sampled_from(["exceedance", "fdr"]), st.data())
+def test_a_formula_gives_the_numbers(values, step, gamma, rate, data):
+    symbols, n0 = sympy.symbols(f"a:{len(values)}"), data.draw(st.integers(0, len(values)))
+    at = {x: sympy.Rational(min(value, 1)) for x, value in zip(symbols, values, strict=True)}
+    law = false_rejection_law(symbols, step, n0=n0)
+    assert [mass.xreplace(at) for mass in law] == enumerated_law(values, step, n0)
+    assert all(mass.is_polynomial(*symbols) for mass in law)
+    for nulls in (n0, None):
+        event = {"gamma": gamma, "n0": nulls, "rate": rate}
+        assert error_rate(symbols, step, **event).xreplace(at) == error_rate(values, step, **event)
+
+
+def test_known_formulas():
+    simes = [alpha * i / 40 for i in range(1, 41)]
+    assert error_rate(simes, "up", gamma=0.1, n0=40) == alpha
+    assert error_rate(simes, "up", n0=30, rate="fdr") == 3 * alpha / 4
+    sidak = 1 - sympy.sqrt(1 - alpha)
+    assert sympy.expand(error_rate([sidak, alpha], "down", gamma=0, n0=2)) == alpha
+    assert error_rate([sympy.sqrt(2) / 10] * 2, "up", gamma=0, k=2) == sympy.Rational(1, 50)
+
+
+def test_numbers_among_symbols_are_read_as_alone():
+    assert error_rate([0.1 * a, "1/2"], "up", gamma=0, n0=2) == a / 10 + sympy.Rational(1, 4)
+    assert false_rejection_law([a, 1.5], "down", n0=1) == [0, 1]
+    assert type(error_rate([sympy.Rational(1, 2)], "up", gamma=0)) is Fraction
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([a, a / 2], "decreasing"),
+        ([-a, b], "negative"),
+        ([0.5, a, 0.25], "decreasing"),
+        ([a, a < b], "not a finite real"),
+        ([a, sympy.I * b], "not a finite real"),
+        ([a, "b"], "not a number"),
+        (sympy.symbols("x:11"), "past the limits"),
+    ],
+)
+def test_formulas_that_are_refused(values, message):
+    with pytest.raises(fdpexact.InputError, match=message):
+        error_rate(values, "up", gamma=0)
