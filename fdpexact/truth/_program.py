@@ -106,6 +106,7 @@ class _Simplex:
         self._basic, self._tight = list(basis.columns), list(basis.rows)
         self._seen: set[tuple[frozenset[int], frozenset[int]]] = set()
         self._has_cycled = False
+        self._priced: tuple[list[fmpq], dict[int, fmpq]] | None = None
         self._factor()
 
     @classmethod
@@ -207,7 +208,7 @@ class _Simplex:
         self._factor()
 
     def _factor(self) -> None:
-        self._priced: tuple[list[fmpq], dict[int, fmpq]] | None = None
+        self._priced = None
         tight = set(self._tight)
         self._loose = [i for i in self._totals if i not in tight]
         self._kernel, self._rest = fmpq_mat(self._block(self._tight)), self._block(self._loose)

@@ -74,7 +74,7 @@ class Proposer:
         rows = np.where(self._is_equality, self._totals, -np.inf), self._totals
         model = _highs.Model(self._matrix, self._gains, _nonnegative(len(self._gains)), rows)
         basis, dual = _highs.simplex(model)
-        return None if basis is None else Proposal(basis, dual and self._unscaled(dual))
+        return None if basis is None else Proposal(basis, self._unscaled(dual) if dual else None)
 
     def rough_prices(self) -> list[Fraction] | None:
         """For a program of equalities that is too large and degenerate for pivots.
