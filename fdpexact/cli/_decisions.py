@@ -24,6 +24,7 @@ from fdpexact.tables.table import LEADERS
 from fdpexact.tables.threads import ahead
 
 ADDED = "rank", "critical_value", "adjusted", "rejected"
+_FURTHER_KEYWORDS = "weighting", "adaptive", "lambda_", "dependence"
 _SHOWN_LABEL, _LISTED_AT_ONCE, _MOST_LISTED = 30, 1 << 17, 20_000_000
 
 
@@ -48,7 +49,8 @@ class Report:
         decision = self.decision
         fields = _render.describe(decision, self.keywords)
         fields["beta"] = decision.procedure and decision.procedure.beta
-        if getattr(decision, "pi0", None) is not None:
+        fields |= {x: self.keywords[x] for x in _FURTHER_KEYWORDS if x in self.keywords}
+        if decision.pi0 is not None:
             fields["pi0"] = decision.pi0
         return fields | self.tests.fields() | {"count": decision.count}
 

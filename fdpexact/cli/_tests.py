@@ -87,6 +87,8 @@ class Request:
         if test:
             self._made([[] for _ in self._counts])
         pairs_of(given["where"], "--where")
+        if (given["n"] or 0) < 0:
+            raise InputError(f"n = {given['n']} must be at least the number of p-values.")
         self._check_size(0)
 
     @property
@@ -135,6 +137,12 @@ class Request:
                 raise InputError(f"--weights {shown(weights)} is the column that is tested.")
             tests.keywords["weights"] = extras.weights(table, weights, tests.pvalues.present)
             tests.origin["weights"] = table.header[names.find(table.header, weights)]
+        if tests.keywords and (given["n"] or 0) > tests.count:
+            advice = "Give every row" if weights else "Give every row, or pass --continuous"
+            raise InputError(
+                f"-n {given['n']} adds hypotheses whose {' and '.join(tests.keywords)} are "
+                f"unknown. {advice}."
+            )
         for note in table.notes:
             tell(f"warning: {note}")
         if missing := tests.fields()["missing"]:
@@ -171,11 +179,13 @@ class Request:
             if self._test == "binomial" and (counts[0] or 0) > (counts[1] or 0):
                 raise InputError(f"{table.place(row, places[0])}: more successes than trials.")
         made = self._made(columns)
-        origin = {
+        origin: dict[str, Any] = {
             "column": ",".join(table.header[at] for at in places),
             "test": self._test,
             "alternative": self._alternative,
         }
+        if "supports" in self.method.takes:
+            origin["supports"] = self.uses_supports
         if self._test == "binomial":
             origin["probability"] = self.given["probability"] or "1/2"
         keywords = {"supports": made.supports} if self.uses_supports else {}

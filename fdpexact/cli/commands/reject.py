@@ -90,8 +90,6 @@ def run(
         {"weights": []} if weights is not None else {"supports": []} if uses_supports else {}
     )
     reject([], **{**keywords, "n": None, **stand_ins})
-    if n is not None and n < 0:
-        raise InputError(f"n = {n} must be at least the number of p-values.")
     request = _tests.Request(context.params, row, uses_supports)
     asked = None if form == "table" else str(form)
     path = "-" if output is None and asked else output
