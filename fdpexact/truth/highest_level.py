@@ -62,10 +62,10 @@ def highest_level(
 
 
 def _attempts(level: Fraction, digits: int | None) -> Iterator[tuple[Fraction, int]]:
-    """A level with many digits needs as many bits. A double may be a hair too high."""
+    """A level with many digits may need as many bits. A double may be a hair too high."""
     if digits is None:
         for hair in (0, Fraction(1, 10**15), Fraction(1, 10**12), Fraction(1, 10**8)):
             yield level * (1 - hair), DEFAULT_BITS
     else:
-        for bits in precisions(digits, doublings=3):
-            yield level, max(bits, DEFAULT_BITS)
+        for bits in (DEFAULT_BITS, *precisions(digits, doublings=2)):
+            yield level, bits

@@ -1,5 +1,6 @@
 import io
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -80,3 +81,29 @@ def test_figure_4_reaches_the_gain_at_high_correlation():
     (scenario,) = [s for s in study("Q4") if (s.k, s.pi0, s.rho) == (10, 0.5, 0.9)]
     power = {row.procedure: row.power for row in simulate([scenario], repetitions=300)}
     assert all(power[f"Pair {s}"] > power[f"LR {s}"] + 0.01 for s in ("SD", "SU"))
+
+
+def test_the_power_at_rho_0_is_the_exact_one():
+    methods = ("lehmann-romano", "arbitrary", "arbitrary-sharp")
+    contenders = [Contender("", method, step) for method in methods for step in ("down", "up")]
+    rows = simulate([Scenario(contenders, n=50, pi0=0.6)], repetitions=20_000)
+    for contender, row in zip(contenders, rows, strict=True):
+        procedure = fdpexact.procedure(contender.method, contender.step, n=50, gamma=0.1)
+        exact = fdpexact.power(procedure.critical_values, contender.step, n0=30, shift=10**0.5)
+        assert abs(row.power - float(exact)) < row.power_high - row.power_low < 0.005
+
+
+def test_the_sharp_methods_are_contenders():
+    scenario = replace(study("Q7")[1], n=20)
+    power = {row.procedure: row.power for row in simulate([scenario], repetitions=500)}
+    for s in ("SD", "SU"):
+        assert power[f"Sharp {s}"] > power[f"LR {s}"]
+        assert power[f"Pair sharp {s}"] > power[f"Pair {s}"]
+
+
+def test_a_method_with_no_critical_values_is_decided_on_each_draw():
+    """At n = 2, Hommel's procedure is Hochberg's."""
+    contenders = [Contender("", "hommel"), Contender("", "hochberg")]
+    first, second = simulate([Scenario(contenders, n=2, pi0=0.5, alpha=0.3)], repetitions=300)
+    assert (first.power, first.error_rate) == (second.power, second.error_rate)
+    assert first.error_rate > 0

@@ -1,6 +1,6 @@
 """``fdpexact power``"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Context, Option
 
@@ -12,6 +12,8 @@ Nulls = Annotated[int, Option("--n0", metavar="N0", help="The number of true nul
 Shift = Annotated[
     str, Option("--shift", metavar="X", help="The mean of a false null's statistic, in N(X, 1).")
 ]
+
+_OF_A_METHOD = "method", "theorem", "n", "gamma", "alpha", "k", "template", "pairs", "as_published"
 
 
 def run(
@@ -37,24 +39,24 @@ def run(
     It is the expected share of false nulls rejected. --pairs only calibrates a pairwise method.
     """
     from fdpexact import exact, truth
-    from fdpexact.cli import _judged, _render
+    from fdpexact.cli import _render
     from fdpexact.core.limits import DEFAULT_DIGITS
     from fdpexact.core.numbers import read_number
 
     mean = read_number(shift, "shift")
+    critical: list[Any]
     if values is None:
         keywords = o.call_arguments(context.params)
         truth.check_power_size(keywords["n"])
         procedure = exact.procedure(**keywords)
         critical, fields = list(procedure.critical_values), _render.describe(procedure, keywords)
     else:
-        for name in ("gamma", "k", "pairs"):
-            if context.params[name] is not None:
-                raise InputError(
-                    f"--{name} would be ignored: --values fix the power. Leave it out."
-                )
-        critical, judged = _judged.judged(context.params, truth.check_power_size)
-        fields = {name: judged[name] for name in ("step", "n")}
+        for name in _OF_A_METHOD:
+            if context.params[name] is not None and context.params[name] is not False:
+                flag = name.replace("_", "-")
+                raise InputError(f"--values takes the place of --{flag}. Give one.")
+        critical = values.split(",")
+        fields = {"step": "down" if step is None else step, "n": len(critical)}
     proved = DEFAULT_DIGITS if digits is None else digits
     found = truth.power(critical, fields["step"], n0=n0, shift=mean, digits=proved)
     fields |= {"n0": n0, "shift": mean, "power": found}
