@@ -30,6 +30,20 @@ def test_each_output_is_in_the_format_of_its_name(cli, tmp_path):
     assert list(first) == header and [row[header.index("rho")] for row in rows] == [0, 0.5]
 
 
+def test_format_serves_a_file_whose_name_gives_none(cli, tmp_path):
+    printed = cli(SMALL + " --format json -o", tmp_path / "a.txt").out
+    assert (tmp_path / "a.txt").read_text() == printed
+    assert cli(SMALL + " --format json -o", tmp_path / "a.csv").out == printed
+    assert (tmp_path / "a.csv").read_text().startswith("procedure,theorem,")
+
+
+@pytest.mark.parametrize("method", ["holm", "storey", "hommel", "arbitrary-sharp"])
+def test_pi0_and_dependence_describe_the_scenario(cli, method):
+    line = f"simulate --method {method} -n 5 --reps 20 --rho 0.3 --pi0 0.6 --dependence ar1"
+    (row,) = json.loads(cli(line + " --format json").out)["estimates"]
+    assert (row["pi0"], row["dependence"]) == (0.6, "ar1")
+
+
 def test_a_dash_is_standard_output(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for form in ("", " --format json"):

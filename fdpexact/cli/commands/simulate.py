@@ -33,6 +33,7 @@ Output = Annotated[
     ),
 ]
 
+_FILE_FORMATS = "csv", "tsv", "json", "xlsx"
 _OWN_STUDY = (
     "method",
     "step",
@@ -92,7 +93,9 @@ def run(
         asked = FIGURES[figure] if figure else "Q" + str(question).upper().removeprefix("Q")
         scenarios = simulation.study(asked, dependence=dependence, block_size=block_size)
     else:
-        keywords = o.call_arguments(context.params, needs_n=False)
+        # Here --pi0 and --dependence describe the scenario, and not the method.
+        of_method = {**context.params, "pi0": None, "dependence": None}
+        keywords = o.call_arguments(of_method, needs_n=False)
         name, direction = keywords.pop("method"), keywords.pop("step")
         own = keywords.pop("template", "lr"), keywords.pop("as_published", False)
         contenders = [simulation.Contender(f"{name} {direction}", name, direction, *own)]
@@ -102,7 +105,10 @@ def run(
             for share in ("0.8" if pi0 is None else pi0).split(",")
             for correlation in ("0,0.3,0.6,0.9" if rho is None else rho).split(",")
         ]
-    out = outputs.plan_output(output, ("csv", "tsv", "json", "xlsx"), "--output")
+    # A suffix sets the file's format, and --format is then for what is printed.
+    is_named = outputs.suffixes(output or "")[0] in _FILE_FORMATS
+    asked_form = "json" if form == "json" and not is_named else None
+    out = outputs.plan_output(output, _FILE_FORMATS, "--output", asked=asked_form)
     picture = figures.plan_plot(plot, apart_from=[out])
 
     estimates = simulation.simulate(
@@ -117,7 +123,7 @@ def run(
         for name in rows[0]
     }
     if out is not None:
-        _write(out, "json" if out.is_stdout and form == "json" else out.format, table, document)
+        _write(out, table, document)
     if picture is not None:
         figures.save_figure(simulation.plot(estimates), picture)
     if out is not None and out.is_stdout:
@@ -132,14 +138,14 @@ def run(
         _render.emit(form, fields | {"output": output, "plot": plot}, None if output else table)
 
 
-def _write(out: outputs.Output, form: str, table: dict[str, list[str]], document: str) -> None:
+def _write(out: outputs.Output, table: dict[str, list[str]], document: str) -> None:
     from fdpexact.tables import writer
 
     columns = [[name, *cells] for name, cells in table.items()]
-    if form == "xlsx":
+    if out.format == "xlsx":
         with out.open() as file:
             writer.write_workbook(file, [columns])
-    elif form == "json":
+    elif out.format == "json":
         out.write_text(document)
     else:
-        out.write_text(writer.delimited(columns, "\t" if form == "tsv" else ","))
+        out.write_text(writer.delimited(columns, "\t" if out.format == "tsv" else ","))
