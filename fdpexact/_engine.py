@@ -11,7 +11,7 @@ import numpy as np
 
 from fdpexact.core import arguments, limits
 from fdpexact.core.errors import InputError, LimitError, UnsafeProcedureWarning
-from fdpexact.core.numbers import Number
+from fdpexact.core.numbers import Flags, Number
 from fdpexact.core.precision import quiet_underflow
 from fdpexact.core.values import Values
 from fdpexact.model import choices
@@ -189,7 +189,7 @@ class Engine(Generic[V, A, C, B]):
         options = _options(locals())
         given = read_pvalues(pvalues, nan_policy)
         size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
-        problem = self._problem(method, step, len(given), size, options)
+        problem = self._problem(method, step, len(given), size, options, given.present)
         level = arguments.read_alpha(alpha)
         procedure = self._built(problem, level) if size else None
         if procedure is None:
@@ -315,11 +315,17 @@ class Engine(Generic[V, A, C, B]):
         return import_module(f"fdpexact.{self.name}._{problem.family}")
 
     def _problem(
-        self, name: str, step: str | None, count: int, n: int, options: dict[str, Any]
+        self,
+        name: str,
+        step: str | None,
+        count: int,
+        n: int,
+        options: dict[str, Any],
+        present: Flags | None = None,
     ) -> Problem:
         method = choices.read_method(name)
-        method.check_size(count, self.name, n)
-        problem = choices.read_problem(method, step, n, options)
+        method.check_size(count, self.name, n, [x for x in options if options[x] is not None])
+        problem = choices.read_problem(method, step, n, options, present)
         if problem.pairs is not None:
             problem.pairs.require(self.name)
         return problem

@@ -118,7 +118,7 @@ class _ClosedTesting(Rule):
 
 class _Hommel(_ClosedTesting):
     def _rejected(self, pvalues: PValues, closure: _Closure) -> Integers:
-        return closure.low[closure.steps(closure.low, 1) == 1]
+        return np.compress(closure.steps(closure.low, 1) == 1, closure.low)
 
     def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Exact]:
         levels = HommelLevels(self.problem, self.alpha, pvalues, rejected)

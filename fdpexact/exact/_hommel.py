@@ -18,8 +18,9 @@ from flint import fmpq
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Flags, Floats, Integers, to_fmpq
 from fdpexact.exact._harmonic import Harmonic, harmonic_times
 from fdpexact.exact._reals import Real, adjusted_value
+from fdpexact.exact._running import running_records
 from fdpexact.exact._scale import Scale
-from fdpexact.exact._stepwise import running_records, value_brackets
+from fdpexact.exact._stepwise import value_brackets
 from fdpexact.exact._thresholds import widened
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues

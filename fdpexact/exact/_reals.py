@@ -35,14 +35,19 @@ class Real:
         exact = value if isinstance(value, fmpq) else to_fmpq(value)
         return cls(lambda: arb(exact), lambda: exact, lambda: arb(1 - exact), exact)
 
-    def compare(self, other: "Real") -> int:
-        """The sign of this number minus the other."""
+    def compare_quickly(self, other: "Real") -> int | None:
+        """The sign of this number minus the other, unless it needs very long balls."""
         is_known = self.known is not None and other.known is not None
         if not is_known and (sign := self._ball_sign(other, _QUICK_BITS)):
             return sign
         if (mine := self.rational()) is not None and (theirs := other.rational()) is not None:
             return 0 if mine == theirs else 1 if mine > theirs else -1
-        if sign := self._ball_sign(other, _PATIENT_BITS):
+        return None
+
+    def compare(self, other: "Real") -> int:
+        """The sign of this number minus the other."""
+        sign = self.compare_quickly(other)
+        if sign is not None or (sign := self._ball_sign(other, _PATIENT_BITS)):
             return sign
         raise UnprovedError(
             "Two numbers that must be compared agree to 39,000 digits, and are not known to be "
@@ -98,6 +103,13 @@ def _nearest_end(end: arb) -> float:
     if mantissa <= 0 or size < -1100:
         return 0.0
     return 1.0 if size > 0 else mantissa / (1 << -exponent)
+
+
+def compare_levels(first: Real | None, second: Real | None) -> int:
+    """None stands for infinity."""
+    if first is None or second is None:
+        return (first is None) - (second is None)
+    return first.compare(second)
 
 
 def power_of_rest(p: fmpq, exponent: fmpq) -> Real:

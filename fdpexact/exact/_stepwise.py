@@ -1,16 +1,17 @@
 """Exact decisions and adjusted p-values. Rationals are used only where doubles leave doubt."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import partial
 
 import numpy as np
 from flint import fmpq
 
 from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.values import Values
-from fdpexact.exact._reals import adjusted_value, first_failure
+from fdpexact.exact._reals import Real, first_failure
+from fdpexact.exact._running import RunningLevels
 from fdpexact.exact._scale import Scale
 from fdpexact.exact._thresholds import Brackets, Scaled, Thresholds
 from fdpexact.model.problem import Problem
@@ -88,10 +89,7 @@ class Stepwise(Rule):
         return rejected
 
     def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Exact] | None:
-        if not self.thresholds.has_levels:
-            return None
-        adjusted = _Adjusted(self, pvalues, rejected)
-        return Values(len(pvalues), adjusted.item, adjusted.floats)
+        return _Levels(self, pvalues).adjusted(rejected) if self.thresholds.has_levels else None
 
 
 def listed(problem: Problem, alpha: Fraction, values: Sequence[Fraction]) -> Rule:
@@ -112,91 +110,28 @@ def value_brackets(pvalues: PValues, indices: Integers) -> Brackets:
     return (p, p) if pvalues.source is None else (np.nextafter(p, 0), np.nextafter(p, 1))
 
 
-@dataclass(frozen=True)
-class _Adjusted:
-    """The running maximum or minimum of the levels, over the p-values in the order of the steps."""
+class _Levels(RunningLevels):
+    def __init__(self, rule: Stepwise, pvalues: PValues) -> None:
+        super().__init__(rule.problem, rule.alpha, pvalues.order()[: rule.eligible])
+        self._thresholds, self._pvalues = rule.thresholds, pvalues
+        self._positions = rule.positions(len(self._order), len(pvalues))
 
-    rule: Stepwise
-    pvalues: PValues
-    rejected: Flags
+    def _at(self, at: int) -> tuple[int, Fraction]:
+        return int(self._positions[at]), self._pvalues.exact(int(self._order[at]))
 
-    @property
-    def _sign(self) -> int:
-        return 1 if self.rule.problem.step == "down" else -1
+    def brackets(self) -> Brackets:
+        bounds = value_brackets(self._pvalues, self._order)
+        return self._thresholds.level_brackets(self._positions, *bounds)
 
-    @cached_property
-    def _steps(self) -> tuple[Integers, Integers]:
-        """The index and the position of the p-value at each step."""
-        order = self.pvalues.order()[: self.rule.eligible]
-        return order[:: self._sign], self.rule.positions(len(order), len(self.pvalues))[
-            :: self._sign
-        ]
+    def level(self, at: int) -> Real | None:
+        return self._thresholds.level(*self._at(at))
 
-    def _brackets(self) -> Brackets:
-        """Of the levels capped at 1; for step-up, of their negatives."""
-        indices, positions = self._steps
-        bounds = value_brackets(self.pvalues, indices)
-        low, high = self.rule.thresholds.level_brackets(positions, *bounds)
-        np.clip(low, 0, 1, out=low)
-        np.clip(high, 0, 1, out=high)
-        return (low, high) if self._sign == 1 else (np.negative(high, high), np.negative(low, low))
+    def compare(self, at: int, other: int) -> int:
+        return self._thresholds.compare_levels(*self._at(at), *self._at(other))
 
-    def _at(self, step: int) -> tuple[int, Fraction]:
-        indices, positions = self._steps
-        return int(positions[step]), self.pvalues.exact(int(indices[step]))
+    def nearest(self, at: int) -> float:
+        return self._thresholds.nearest_level(*self._at(at))
 
-    @cached_property
-    def _holders(self) -> Integers:
-        """For each p-value the step whose level is its adjusted value, or -1 if it has none."""
-        at = lru_cache(maxsize=2)(self._at)
-
-        def beats(step: int, holder: int) -> bool:
-            return self.rule.thresholds.compare_levels(*at(holder), *at(step)) == -self._sign
-
-        holders = np.full(len(self.pvalues), -1)
-        holders[self._steps[0]] = running_records(*self._brackets(), beats)
-        return holders
-
-    def item(self, index: int) -> Exact:
-        rule, step = self.rule, int(self._holders[index])
-        level = None if step < 0 else rule.thresholds.level(*self._at(step))
-        return adjusted_value(level, rule.alpha, self.rejected[index], rule.problem.precision)
-
-    def floats(self) -> Floats:
-        """Rounding is monotone, so the running extreme of the rounded levels is the rounded one."""
-        thresholds, (indices, positions) = self.rule.thresholds, self._steps
-        low, high = self._brackets()
-        steps = contenders(low, high)
-        levels = thresholds.nearest_levels(positions[steps], self.pvalues, indices[steps])
-        # Far above 1, a level could overflow a double.
-        levels[(low[steps] == 1) | (high[steps] == -1)] = 1
-        for at in track(np.flatnonzero(np.isnan(levels)).tolist(), "Adjusting"):
-            levels[at] = thresholds.nearest_level(*self._at(steps[at]))
-            if levels[at] == 1 and self._sign == 1:
-                levels[at:] = 1
-                break
-        (np.maximum if self._sign == 1 else np.minimum).accumulate(levels, out=levels)
-        adjusted = np.ones(len(self.pvalues))
-        adjusted[indices] = np.repeat(np.minimum(levels, 1), np.diff(steps, append=len(indices)))
-        return adjusted
-
-
-def contenders(low: Floats, high: Floats) -> Integers:
-    """The places whose value is not proved to be at most an earlier one."""
-    is_open = np.ones(len(low), dtype=bool)
-    np.greater(high[1:], np.maximum.accumulate(low)[:-1], out=is_open[1:])
-    return np.flatnonzero(is_open)
-
-
-def running_records(low: Floats, high: Floats, beats: Callable[[int, int], bool]) -> Integers:
-    """At each place, where the largest value so far is. Values lie within their brackets."""
-    places = contenders(low, high)[1:]
-    is_clear = low[places] > np.maximum.accumulate(high)[places - 1]
-    records = np.zeros(len(low), dtype=np.int64)
-    records[places[is_clear]] = places[is_clear]
-    last_clear, holder = np.maximum.accumulate(records), 0
-    for place in track(places[~is_clear].tolist(), "Comparing levels"):
-        holder = max(holder, int(last_clear[place]))
-        if beats(place, holder):
-            records[place] = holder = place
-    return np.maximum.accumulate(records)
+    def nearest_at_once(self, places: Integers) -> Floats:
+        positions, indices = self._positions[places], self._order[places]
+        return self._thresholds.nearest_levels(positions, self._pvalues, indices)

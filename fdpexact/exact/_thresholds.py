@@ -10,7 +10,7 @@ from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fmpq, to_fraction
 from fdpexact.core.values import Values
-from fdpexact.exact._reals import Real
+from fdpexact.exact._reals import Real, compare_levels
 from fdpexact.exact._scale import Scale
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
@@ -67,10 +67,7 @@ class Thresholds(ABC):
         """
 
     def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
-        mine, theirs = self.level(position, p), self.level(other, q)
-        if mine is None or theirs is None:
-            return (mine is None) - (theirs is None)
-        return mine.compare(theirs)
+        return compare_levels(self.level(position, p), self.level(other, q))
 
     def nearest_level(self, position: int, p: Fraction) -> float:
         """The nearest double of the level, capped at 1."""
@@ -141,10 +138,8 @@ class Scaled(Thresholds):
 
     def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
         """The unit is common to both, and can be long."""
-        mine, theirs = self._over_unit(position, p), self._over_unit(other, q)
-        if mine is None or theirs is None:
-            return (mine is None) - (theirs is None)
-        return Real.of(mine).compare(Real.of(theirs))
+        factors = self._over_unit(position, p), self._over_unit(other, q)
+        return compare_levels(*(None if x is None else Real.of(x) for x in factors))
 
     def nearest_level(self, position: int, p: Fraction) -> float:
         assert self._unit is not None

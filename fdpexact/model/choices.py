@@ -14,6 +14,8 @@ from fdpexact.core.step import Step
 from fdpexact.model.methods import ALIASES, METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.row import OPTIONS, Method
+from fdpexact.model.supports import read_supports
+from fdpexact.model.weights import read_weights
 from fdpexact.pairs import read_law
 from fdpexact.pairs.law import Law
 
@@ -49,16 +51,22 @@ def read_k(value: object, method: Method, n: int | None) -> int:
     return k
 
 
-def read_problem(method: Method, step: object, n: int, given: Mapping[str, Any]) -> Problem:
-    """`given` holds `digits` and any of `OPTIONS`. With no p-value, n is 0."""
+def read_problem(
+    method: Method, step: object, n: int, given: Mapping[str, Any], present: Flags | None = None
+) -> Problem:
+    """`given` holds `digits` and any of `OPTIONS`. `present` marks the p-values that are there.
+
+    With no p-value, n is 0.
+    """
     options: dict[str, Any] = {**OPTIONS, **given, "as_published": bool(given.get("as_published"))}
     for name in OPTIONS:
         if name not in (*method.takes, "gamma", "k") and _is_given(name, options[name]):
             raise _ignored(name, options[name], method)
     gamma = _read_gamma(options["gamma"], method)
+    extras = _read_extras(method, step, n, options, present)
     return Problem(
         method,
-        read_step(step, method),
+        read_step(next(iter(method.theorems)) if extras and step is None else step, method),
         n,
         gamma,
         read_k(options["k"], method, n or None),
@@ -69,7 +77,35 @@ def read_problem(method: Method, step: object, n: int, given: Mapping[str, Any])
         _read_flag(options["adaptive"], "adaptive"),
         *_read_storey(options["pi0"], options["lambda_"]),
         arguments.read_choice(options["dependence"], "dependence", ("positive", "any")),
+        **extras,
     )
+
+
+def _read_extras(
+    method: Method, step: object, n: int, options: Mapping[str, Any], present: Flags | None
+) -> dict[str, Any]:
+    """The weights or the supports, of the hypotheses that count."""
+    weights, supports = options["weights"], options["supports"]
+    weighting = arguments.read_choice(
+        options["weighting"], "weighting", ("arithmetic", "geometric")
+    )
+    if weights is None and weighting != "arithmetic":
+        raise InputError(f"weighting = {weighting!r} would be ignored, as there are no weights.")
+    if weights is None and supports is None:
+        return {}
+    if weights is not None and supports is not None:
+        raise InputError("weights and supports cannot be combined. Give one of them.")
+    k = read_k(options["k"], method, None)
+    if method.uses_gamma and (k > 1 or (step is not None and read_step(step, method) == "up")):
+        raise InputError(
+            f"With {'supports' if weights is None else 'weights'}, {method.name!r} is proved "
+            "only for step = 'down' and k = 1. Use those."
+        )
+    present = np.zeros(0, dtype=bool) if present is None else present
+    kept = np.append(present, np.ones(n - np.count_nonzero(present), dtype=bool))
+    if weights is None:
+        return {"supports": read_supports(supports, kept)}
+    return {"weights": read_weights(weights, kept), "weighting": weighting}
 
 
 def read_subset(subset: Any, length: int) -> Flags:
@@ -109,9 +145,10 @@ def _is_given(name: str, value: object) -> bool:
 
 
 def _ignored(name: str, value: object, method: Method) -> InputError:
+    quoted = "" if name in ("weights", "supports") else f" = {shown(value)}"
     takers = ", ".join(row.name for row in METHODS.values() if name in row.takes)
     return InputError(
-        f"{name} = {shown(value)} has no use in {method.name!r}, and would be ignored. "
+        f"{name}{quoted} has no use in {method.name!r}, and would be ignored. "
         f"Leave it out, or use a method that takes it: {takers}."
     )
 

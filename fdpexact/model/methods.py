@@ -12,6 +12,10 @@ _POSITIVE_ON_ALL = "uniform null p-values, and positive dependence of all p-valu
 _ANY = "uniform null p-values, under any dependence"
 _INDEPENDENT = "independent p-values, the nulls uniform"
 _INDEPENDENT_NULLS = "independent uniform null p-values, independent of the others"
+_DISCRETE = "null p-values on their supports, each with Pr(p <= t) <= t"
+_APART = ", independent of the false nulls' p-values"
+_DOHLER_ROQUAIN = "Döhler and Roquain (2020)"
+_HETEROGENEOUS = "weights", "weighting", "supports", "adaptive"
 _SIDAK = "uniform null p-values, independent among themselves"
 _UNSURE = "FDR as n grows, with no guarantee at any finite n"
 _PAIRS = "; every pair of nulls has the given law"
@@ -25,6 +29,8 @@ _FORMULA = _sizes(20_000_000, 20_000_000, 100_000)
 _RESCALED = _sizes(2_000_000, 20_000_000, 500)
 _QUANTILE = _sizes(20_000, 20_000_000, 500)
 _ROOT = _sizes(20_000_000, 20_000_000, 500)
+_WEIGHTED = _sizes(1_000_000, 1_000_000, 200)
+_TAIL = _sizes(20_000, 100_000, 100)
 _SOLVED = _sizes(5_000, 5_000, 60)
 _NO_PAIRS = "Use the method 'arbitrary' or 'positive', which need no pair law"
 
@@ -36,8 +42,11 @@ _PAPER = (
         "gamma-kFDP",
         _POSITIVE,
         _FORMULA,
-        takes=("gamma", "k", "adaptive"),
+        takes=("gamma", "k", *_HETEROGENEOUS),
         top_hits=True,
+        limits_with={"weights": _WEIGHTED, "supports": _WEIGHTED},
+        assumes_with={"weights": "uniform null p-values" + _APART, "supports": _DISCRETE + _APART},
+        extended_by=_DOHLER_ROQUAIN,
     ),
     Method(
         "positive",
@@ -93,6 +102,8 @@ _OTHERS = (
         ignores_gamma=True,
         aliases=("b", "bonf"),
         top_hits=True,
+        takes=("weights",),
+        limits_with={"weights": _WEIGHTED},
     ),
     Method(
         "holm",
@@ -104,6 +115,8 @@ _OTHERS = (
         ignores_gamma=True,
         aliases=("h",),
         top_hits=True,
+        takes=("weights",),
+        limits_with={"weights": _WEIGHTED},
     ),
     Method(
         "hochberg",
@@ -126,6 +139,9 @@ _OTHERS = (
         ignores_gamma=True,
         aliases=("BH", "fdr", "fdr_bh", "fdr_i", "fdr_p", "fdri", "fdrp"),
         top_hits=True,
+        takes=("weights",),
+        limits_with={"weights": _WEIGHTED},
+        extended_by="Genovese, Roeder and Wasserman (2006)",
     ),
     Method(
         "benjamini-yekutieli",
@@ -167,19 +183,24 @@ _OTHERS = (
         "gamma-kFDP",
         _INDEPENDENT_NULLS,
         _QUANTILE,
-        takes=("gamma", "k", "adaptive"),
+        takes=("gamma", "k", *_HETEROGENEOUS),
         is_rational=False,
         k_is_extension=True,
+        limits_with={"weights": _TAIL, "supports": _TAIL},
+        assumes_with={"supports": "independent " + _DISCRETE + _APART},
+        extended_by=_DOHLER_ROQUAIN,
     ),
     Method(
         "poisson-binomial",
         "fixed",
-        {"down": "Döhler and Roquain (2020)"},
+        {"down": _DOHLER_ROQUAIN},
         "gamma-FDP",
         _INDEPENDENT_NULLS,
         _QUANTILE,
-        takes=("gamma", "adaptive"),
+        takes=("gamma", *_HETEROGENEOUS),
         is_rational=False,
+        limits_with={"weights": _TAIL, "supports": _TAIL},
+        assumes_with={"supports": "independent " + _DISCRETE + _APART},
     ),
     Method(
         "sidak",

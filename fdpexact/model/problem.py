@@ -10,8 +10,12 @@ from fdpexact.core.errors import InputError, LimitError
 from fdpexact.core.numbers import Integers
 from fdpexact.core.step import Step
 from fdpexact.model.row import Method
+from fdpexact.model.supports import Supports
+from fdpexact.model.weights import Weights
 from fdpexact.pairs.law import Law
 from fdpexact.templates import Template
+
+LARGEST_QUADRATIC = 20_000
 
 
 @dataclass(frozen=True)
@@ -31,18 +35,35 @@ class Problem:
     pi0: Fraction | None = None
     lambda_: Fraction = Fraction(1, 2)
     dependence: str = "positive"
+    weights: Weights | None = None
+    weighting: str = "arithmetic"
+    supports: Supports | None = None
+
+    @property
+    def extra(self) -> str | None:
+        """What tells the nulls apart, if anything does."""
+        return "weights" if self.weights else "supports" if self.supports else None
+
+    @property
+    def weighs_arithmetically(self) -> bool:
+        return self.weights is not None and self.weighting == "arithmetic"
+
+    @property
+    def affords_every_level(self) -> bool:
+        """Where a level takes a pass over all n null laws, adjusted p-values take n passes."""
+        return self.n <= LARGEST_QUADRATIC
 
     @property
     def family(self) -> str:
-        return self.method.family
+        return "heterogeneous" if self.extra else self.method.family
 
     @property
     def theorem(self) -> str:
-        return self.method.theorems[self.step]
+        return (self.extra and self.method.extended_by) or self.method.theorems[self.step]
 
     @property
     def assumes(self) -> str:
-        return self.method.assumes_with.get(self.dependence, self.method.assumes)
+        return self.method.assumes_with.get(self.extra or self.dependence, self.method.assumes)
 
     @property
     def law(self) -> Law:

@@ -181,10 +181,17 @@ class Procedure(_Result, Generic[V, A, C, B]):
         given = read_pvalues(pvalues, nan_policy)
         if len(given) > self.n:
             raise InputError(f"n = {self.n} must be at least the {len(given)} p-values given.")
+        if self._problem.extra and len(given) < min(self.n, len(given.present)):
+            raise InputError(
+                f"With missing p-values it is unclear which of the {self._problem.extra} "
+                "belongs to which. Give both to reject, with nan_policy='omit'."
+            )
         return self.decide(given, labels_of(pvalues))
 
     def decide(self, given: PValues, labels: object) -> "Decision[V, A, C, B]":
         """`reject`, for the engines: the p-values have been read and counted."""
+        if self._problem.supports is not None:
+            given = self._problem.supports.located(given)
         return Decision(self._problem, self.alpha, given, self._rule, self, labels)
 
     def __repr__(self) -> str:

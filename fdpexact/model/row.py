@@ -52,6 +52,8 @@ class Method:
         Whether k is an addition of ours, which other implementations cannot be expected to have.
     assumes_with : mapping
         What it assumes with "weights" or "supports", or with "any" as its dependence.
+    extended_by : str
+        The source of its form with weights or supports, where that is another.
     """
 
     name: str
@@ -67,6 +69,7 @@ class Method:
     instead: str = (
         "No engine goes that far: split the hypotheses into families, and alpha with them"
     )
+    extended_by: str = ""
     smallest_k: int = 1
     top_hits: bool = False
     is_rational: bool = True

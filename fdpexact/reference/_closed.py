@@ -68,7 +68,7 @@ class _ClosedTesting(Rule):
             R
             for R in range(n + 1)
             if R in (0, n) or pvalues.exact(order[R - 1]) != pvalues.exact(order[R])
-            if _most_nulls(standing, order[:R]) <= max(gamma * R, k - 1)
+            if _most_nulls(standing, order[:R]) <= max(gamma * R, Fraction(k - 1))
         )
         return np.isin(np.arange(n), order[:count])
 
