@@ -9,7 +9,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -144,16 +143,19 @@ class _Symbols(Template):
         import sympy
 
         self._values = [
-            item if _has_symbols(item) else sympy.Rational(read_number(item, f"template value {i}"))
+            item if _symbols_of(item) else sympy.Rational(read_number(item, f"template value {i}"))
             for i, item in enumerate(items, start=1)
         ]
-        for i, (before, after) in enumerate(pairwise([0, *self._values]), start=1):
+        known: list[Any] = [0]  # The values that the next is held against.
+        for i, after in enumerate(self._values, start=1):
             if not isinstance(after, sympy.Expr) or after.has(sympy.Float):
                 raise InputError(
                     f"template value {i} = {shown(after)} must be an expression with no float."
                 )
-            if (after - before).is_negative:
+            related = (x for x in known if _symbols_of(x) <= after.free_symbols)
+            if any((after - before).is_negative for before in related):
                 raise InputError(f"template is decreasing, or negative, at value {i}.")
+            known = [x for x in known if _symbols_of(x) != after.free_symbols] + [after]
 
     def value(self, i: int, n: int, gamma: Fraction, beta: Any) -> Any:
         return beta * self._values[i - 1]
@@ -166,8 +168,8 @@ def needs_numbers() -> InputError:
     return InputError("template has symbols, which only fdpexact.reference.constant takes.")
 
 
-def _has_symbols(item: object) -> bool:
-    return bool(getattr(item, "free_symbols", None))
+def _symbols_of(item: object) -> set[Any]:
+    return set(getattr(item, "free_symbols", ()))
 
 
 class _Function(Template):
@@ -228,6 +230,6 @@ def read_template(template: TemplateLike, n: int | None) -> Template:
     items = arguments.read_sequence(template, "template")
     if n is not None and len(items) != n:
         raise InputError(f"template has {len(items)} values. It must have n = {n}.")
-    if any(map(_has_symbols, items)):
+    if any(map(_symbols_of, items)):
         return _Symbols(items)
     return _Listed([read_number(item, f"template value {i}") for i, item in enumerate(items, 1)])

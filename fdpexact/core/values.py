@@ -1,8 +1,9 @@
 """A read-only sequence whose exact items are computed when they are read."""
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import repeat
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -83,11 +84,11 @@ class Values(Sequence[T]):
         return self.to_floats().astype(dtype, copy=False)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        """A NumPy scalar on the left of an ordering means what it does on the right."""
+        """A NumPy operand on the left of an ordering means what it does on the right."""
         if ufunc in _ORDERINGS and method == "__call__" and not options:
             side = int(inputs[0] is not self)
             other = inputs[1 - side]
-            if not isinstance(other, Values) and np.ndim(other) == 0:
+            if not isinstance(other, Values) and np.shape(other) in ((), (self._length,)):
                 return self._compared(_ORDERINGS[ufunc][side], other)
         arrays = [np.asarray(x) if isinstance(x, Values) else x for x in inputs]
         return getattr(ufunc, method)(*arrays, **options)
@@ -110,8 +111,13 @@ class Values(Sequence[T]):
         return self._compared(operator.ge, other)
 
     def _compared(self, compare: Callable[[Any, Any], bool], other: object) -> Flags:
-        level = read_number(other[()] if isinstance(other, np.ndarray) else other, "the level")
-        flags = (self._holds(index, compare, level) for index in range(self._length))
+        levels: Iterable[Fraction | None]
+        if isinstance(other, np.ndarray | list | tuple) and np.shape(other) == (self._length,):
+            levels = (None if x != x else read_number(x, "a level") for x in other)
+        else:
+            single = other[()] if isinstance(other, np.ndarray) else other
+            levels = repeat(read_number(single, "the level"), self._length)
+        flags = (x is not None and self._holds(at, compare, x) for at, x in enumerate(levels))
         return np.fromiter(flags, dtype=bool, count=self._length)
 
     def _holds(self, index: int, compare: Callable[[Any, Any], bool], level: Fraction) -> bool:

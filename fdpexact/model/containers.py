@@ -18,6 +18,8 @@ def read_column(values: Any, name: str) -> NDArray[np.floating[Any]] | list[Any]
         return np.ma.filled(values, np.nan)
     items = read_sequence(values, name)
     kinds = set(map(type, items))
+    if any(kind.__module__.startswith("pyarrow") for kind in kinds):
+        items = list(map(_from_arrow, items))
     if kinds <= {float, np.float64} or kinds in ({np.float32}, {np.float16}):
         return np.array(items)
     return [None if _is_missing(item) else item for item in items]
@@ -27,11 +29,19 @@ def _unwrapped(values: Any) -> Any:
     if type(values).__module__.startswith("pyarrow") and hasattr(values, "type"):
         decoded = values.cast(values.type.value_type) if hasattr(values.type, "ordered") else values
         return decoded.to_numpy(zero_copy_only=False) if hasattr(decoded, "to_numpy") else values
-    # pandas' nullable floats become Python's floats, and lose their width, unless it is asked for.
-    plain = getattr(getattr(values, "dtype", None), "numpy_dtype", None)
-    if plain is not None and plain.kind == "f":
+    # pandas' nullable, sparse and categorical floats lose their width, unless it is asked for.
+    dtype = getattr(values, "dtype", None)
+    plain = getattr(getattr(dtype, "categories", None), "dtype", None)
+    plain = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", plain))
+    if getattr(plain, "kind", None) == "f":
         return values.to_numpy(dtype=plain, na_value=np.nan)
     return values.to_numpy() if hasattr(values, "to_numpy") else values
+
+
+def _from_arrow(item: Any) -> Any:
+    value = item.as_py() if hasattr(item, "as_py") else item
+    is_arrow_float = isinstance(value, float) and value is not item
+    return np.dtype(f"f{item.type.bit_width // 8}").type(value) if is_arrow_float else value
 
 
 def _is_missing(item: Any) -> bool:

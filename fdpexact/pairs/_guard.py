@@ -93,10 +93,12 @@ def _constant(value: Any) -> Fraction:
     """0.1, 1/3 and 2**-30 say which number they mean. math.log(2) does not."""
     if isinstance(value, float | np.floating) and np.isfinite(value):
         exact, typed = binary_value(value), read_number(value, "a constant")
-        if exact.numerator.bit_length() <= 20:
+        width = np.finfo(type(value) if isinstance(value, np.floating) else float)
+        if exact.numerator.bit_length() <= width.nmant * 2 // 5:
             return exact
         digits = np.format_float_scientific(value).partition("e")[0].lstrip("-")
-        if len(digits) <= 11 or (typed.denominator <= 10**4 and abs(typed) < 10**6):
+        is_ratio = width.bits >= 64 and typed.denominator <= 10**4 and abs(typed) < 10**6
+        if is_ratio or len(digits.replace(".", "")) <= width.precision * 2 // 3:
             return typed
     _leak(f"uses the float {shown(value)}, which is a rounded number")
 
@@ -108,6 +110,11 @@ def _is_float(value: object) -> bool:
 
 
 def _as_ball(value: Any) -> Any:
+    # Rounding leaves a radius, so a long binary fraction without one was a float: arb(0.3).
+    if type(value) is arb and value.is_finite() and value.is_exact():
+        mantissa, exponent = value.man_exp()
+        if exponent < 0 and mantissa.bit_length() > 40:
+            _leak(f"uses a ball made from the float {float(value)}, which is a rounded number")
     return ball(_constant(value)) if _is_float(value) else value
 
 

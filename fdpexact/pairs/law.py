@@ -63,15 +63,11 @@ class Law(PairLaw):
     is_users = False  # A function of the user's, which must be checked and cannot be kept.
     curvature: Literal["concave", "convex"] | None = None  # Of F in u, where that is of use.
 
-    @property
-    def is_known(self) -> bool:
-        return not self.is_users
-
     def cdf(
         self, u: Number, v: Number, digits: int = limits.DEFAULT_DIGITS
     ) -> Fraction | Enclosure:
         self.require("exact")
-        points, digits = list(map(to_fmpq, _read_point(u, v))), read_digits(digits)
+        points, digits = list(map(to_fmpq, self._checked_point(u, v))), read_digits(digits)
         if self.is_rational:
             return to_fraction(self.of_rationals(*points))
         return enclose(lambda: self.ball(*points), digits, f"F({shown(u)}, {shown(v)})")
@@ -81,7 +77,7 @@ class Law(PairLaw):
 
         self.require("reference")
         with mpmath_digits(read_digits(digits) + 10):
-            point = [mpmath.mpf(x.numerator) / x.denominator for x in _read_point(u, v)]
+            point = [mpmath.mpf(x.numerator) / x.denominator for x in self._checked_point(u, v)]
             return self.of_numbers(*point)
 
     def cdf_float(self, u: Any, v: Any) -> Any:
@@ -124,9 +120,10 @@ class Law(PairLaw):
     def check(self, us: list[Fraction], vs: list[Fraction], in_floats: bool) -> None:
         """Refuse a function that is no joint law on this grid."""
 
-
-def _read_point(u: Number, v: Number) -> list[Fraction]:
-    return [read_in_range(u, "u", "[0, 1]"), read_in_range(v, "v", "[0, 1]")]
+    def _checked_point(self, u: Number, v: Number) -> list[Fraction]:
+        point = [read_in_range(u, "u", "[0, 1]"), read_in_range(v, "v", "[0, 1]")]
+        self.check(point, point, in_floats=False)
+        return point
 
 
 def least(u: Any, v: Any) -> Any:

@@ -47,9 +47,6 @@ def plan_plot(path: PathLike | None, *, apart_from: Others = ()) -> Output | Non
     return plot
 
 
-figure_format = plan_plot
-
-
 def save_figure(figure: "Figure", plot: Output | PathLike) -> None:
     plot = plot if isinstance(plot, Output) else plan_plot(plot)
     picture = io.BytesIO()  # Matplotlib wants a file that can seek.

@@ -118,6 +118,9 @@ def plan_output(
             isinstance(target, str) and os.path.isfile(target) and _identity(target) == _identity(1)
         )
         _check_target(target)
+        is_file = isinstance(target, str) and not is_stdout and os.path.isfile(target)
+        if is_file and _identity(target) == _identity(2):
+            raise OSError("standard error goes there too, and what it holds would be lost")
     output = Output(name, chosen, is_stdout, option, target, compression)
     for other in apart_from:
         _check_apart(output, other)

@@ -12,8 +12,6 @@ from fractions import Fraction
 import pytest
 from support import ROOT
 
-from fdpexact.reference import _bounds
-
 LR = "--method lehmann-romano -n 200 --gamma 0.35 --alpha 0.05"
 
 
@@ -128,17 +126,6 @@ def test_worst_case_and_its_certificate(cli, tmp_path):
     assert "3/10" in cli("worst-case --check", path).out
     path.write_text(path.read_text().replace('"value": "3/10"', '"value": "1/10"'))
     assert "invalid" in cli("worst-case --check", path, status=1).err
-
-
-def test_verify(cli, monkeypatch):
-    rows = json.loads(cli("verify theorem-3.4 equation-24 --format json").out)["claims"]
-    assert [(row["id"], row["verdict"]) for row in rows] == [
-        ("theorem-3.4", "refuted"),
-        ("equation-24", "proved"),
-    ]
-    assert rows[0]["witness"]["error_rate"] == "1"
-    monkeypatch.setitem(_bounds.TERMS, "3.6", lambda s: _bounds.c2_up(s) / 2)
-    assert "should be checked" in cli("verify theorem-3.6", status=1).err
 
 
 def test_audit(cli, tmp_path):

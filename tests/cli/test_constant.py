@@ -36,10 +36,12 @@ def test_symbols_are_refused_where_numbers_are_needed(engine):
             call("arbitrary", "up", n=4, gamma=0.1, template=A)
 
 
-@pytest.mark.parametrize("template", [[A[0], A[0] / 2], [-A[0], 1], [A[0], 1.5 * A[0]]], ids=str)
+@pytest.mark.parametrize(
+    "template", [[*A[:2], A[0] / 2], [1, A[0], 0.1], [-A[0], 1, 1], [0, 0, 1.5 * A[0]]], ids=str
+)
 def test_a_plainly_wrong_template_is_refused(template):
     with pytest.raises(InputError, match="template"):
-        reference.constant("arbitrary", "up", n=2, gamma=0.1, template=template)
+        reference.constant("arbitrary", "up", n=3, gamma=0.1, template=template)
 
 
 @pytest.mark.parametrize(
@@ -67,3 +69,12 @@ def test_a_formula_in_the_other_formats(cli):
 @pytest.mark.parametrize("text", ["print(1)", "b.real", "b/0", "b**b", "(b**9)**9", "b+", "b<1"])
 def test_what_is_no_formula_is_refused(cli, text):
     assert "not a formula" in cli("constant -n 3 --beta", text, status=2).err
+
+
+@pytest.mark.parametrize("level", ["-b", "b+2"])
+def test_a_level_that_cannot_be_a_probability_is_refused(cli, level):
+    assert "must be in (0, 1]" in cli(f"constant -n 3 --beta={level}", status=2).err
+
+
+def test_a_pairwise_formula_says_where_it_holds(cli):
+    assert "above 1" in cli("constant -n 2 --theorem 3.8 --pairs independent --beta b").err

@@ -16,7 +16,7 @@ from support import ENGINES, VARIANTS, close, exactly
 import fdpexact
 from fdpexact.model.methods import METHODS
 
-PVALUES = [1e-320, "0.004", None, np.float32(0.011), 0.3, Fraction(1, 50)]
+PVALUES = [1e-320, "0.004", None, np.float32(0.011), 0.7, Fraction(1, 50)]
 
 
 def arguments(method, step, law="normal:0.4"):
@@ -150,5 +150,7 @@ def test_adjusted_values_agree_with_the_decision(engine, digits, pvalues, method
         assert (values <= alpha).tolist() == (~(values > alpha)).tolist() == rejected
         if getattr(values, "dtype", None) != np.float32:
             assert (np.float64(alpha) >= values).tolist() == rejected
+            levels = np.full(len(values), alpha)
+            assert (levels >= values).tolist() == (values <= levels).tolist() == rejected
     if engine is not fdpexact.fast:
         assert [exactly(value) <= decision.alpha for value in decision.adjusted] == rejected

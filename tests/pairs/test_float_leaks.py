@@ -6,11 +6,11 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from flint import arb
+from flint import arb, fmpq
 
 import fdpexact
 from fdpexact import InputError, fast, reference
-from fdpexact.pairs import parse
+from fdpexact.pairs import _guard, parse
 
 AT = {"n": 6, "gamma": 0.3}
 
@@ -40,6 +40,9 @@ LEAKS = {
     "by its terms": lambda u, v: Fraction(float(Fraction(u)) * float(Fraction(v))),
     "in one branch": lambda u, v: u * v if u > 0.05 or u < 0.02 else Fraction(float(u * v)),
     "caught": swallowed,
+    "through a ball": lambda u, v: u * v * (1 + (1 - u) * (1 - v) * (arb(1) / 2 + 0.3)),
+    "as a ball": lambda u, v: u * v * (-arb(math.log(2)) * u.log() * v.log()).exp(),
+    "single": lambda u, v: u * v * (-u.log() * v.log() * np.log(np.float32(2))).exp(),
 }
 
 
@@ -79,13 +82,22 @@ def test_a_comparison_of_overlapping_balls_goes_both_ways():
     assert v in parse(comonotone).cdf(u, v)
 
     def jumpy(u, v):
-        return u * v.sqrt() ** 2 * (1 if 3 * u < 1 else 2)
+        return arb(1 if 3 * u < 1 else 2) + (0 if 5 * v > 1 else 10)
 
-    with pytest.raises(fdpexact.UnprovedError):
-        parse(jumpy).cdf("1/3", "0.2")
+    both = _guard.on_balls(jumpy, fmpq(1, 3), fmpq(1, 5))
+    assert 1 in both and 12 in both
+    assert _guard.on_balls(jumpy, fmpq(1, 4), fmpq(1, 4)) == 1
 
 
 def test_numpy_functions_of_balls_are_ball_functions():
     law = parse(lambda u, v: np.exp(-np.sqrt(np.log(u) ** 2 + np.log(v) ** 2)))
     with mpmath.workdps(60):
         assert mpmath.exp(-mpmath.hypot(mpmath.log(10), mpmath.log(5))) in law.cdf(0.1, 0.2, 40)
+
+
+def test_a_float_that_rounded_to_a_whole_number_shows_in_the_margins():
+    def frank(u, v):
+        return -(1 + (-40 * u).expm1() * (-40 * v).expm1() / math.expm1(-40)).log() / 40
+
+    with pytest.raises(InputError, match="uniform margins"):
+        parse(frank).cdf("0.6", "0.7")

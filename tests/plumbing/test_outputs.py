@@ -180,3 +180,15 @@ def test_labels_stay_text():
         figures.save_figure(figure, figures.plan_plot("a.svg"))
     drawn = {text.strip() for text in ElementTree.parse("a.svg").getroot().itertext()}
     assert {*labels, "\\x01\ufffd"} <= drawn
+
+
+def test_the_file_that_standard_error_goes_to_is_not_replaced():
+    saved = os.dup(2)
+    with open("log", "ab") as log:
+        os.dup2(log.fileno(), 2)
+        try:
+            with pytest.raises(InputError, match="standard error goes there"):
+                plan_output("log", TABLE)
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)

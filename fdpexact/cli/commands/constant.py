@@ -6,7 +6,7 @@ from typer import Context, Option
 
 from fdpexact.cli import _options as o
 from fdpexact.cli import _symbols
-from fdpexact.cli._terminal import say
+from fdpexact.cli._terminal import say, tell
 from fdpexact.core.errors import InputError
 from fdpexact.model.methods import METHODS
 
@@ -50,6 +50,8 @@ def run(
         if engine == "fast" or digits is not None:
             raise InputError("A formula is exact. Leave out --engine fast and --digits.")
         compute = o.engine({"engine": "reference"}).constant
+        if pairs is not None:
+            tell("The formula holds where no value of the template, at beta, is above 1.")
     if terms and keywords["n"] > limits.LISTED_TERMS:
         raise InputError(f"--terms is limited to n = {limits.LISTED_TERMS:,}. Pick one with --n0.")
     _render.check_digits(keywords["n"] if terms else 1, digits)
@@ -91,7 +93,11 @@ def _take_symbols(keywords: dict[str, Any], level: Any) -> bool:
     if isinstance(template, list) and any(map(_symbols.has_names, template)):
         keywords["template"] = [_symbols.read_formula(item, "template") for item in template]
     elif isinstance(level, str):
+        if keywords.get("pairs") == "F":
+            raise InputError("--pairs F gives a formula, which needs a symbol: add --beta beta.")
         return False
+    if not isinstance(level, str) and (level.is_nonpositive or (level - 1).is_positive):
+        raise InputError(f"beta = {level} must be in (0, 1]. A symbol is a positive number.")
     if keywords.get("pairs") == "F":
         import sympy
 
