@@ -42,34 +42,45 @@ class LatticeBound(NamedTuple):
     points: dict[_Point, _Point]
 
 
+class Hints:
+    """What solved programs suggest to later ones, also for other values. They only save time."""
+
+    def __init__(self) -> None:
+        self.anchors = list(_ANCHORS)  # The latest to do best comes first.
+        self.paths: dict[int, dict[int, Paths]] = {anchor: {} for anchor in _ANCHORS}
+
+    def start(self, anchor: int, n0: int) -> Paths:
+        return min(self.paths[anchor].values(), key=lambda x: abs(x.n0 - n0), default=Paths())
+
+
 def lattice_bounds(
     setting: Setting,
     law: Law,
     null_counts: Iterable[int],
     at_most: Fraction | None = None,
     bits: int = DEFAULT_BITS,
+    hints: Hints | None = None,
 ) -> dict[int, LatticeBound]:
     """A bound for each n0. Only the largest is made tight, and none further than `at_most`."""
     table = PairTable(law, setting.values, bits)
     cases = [_NullCount(setting, n0, table) for n0 in track(list(null_counts), "Boundaries")]
     # Coarse to fine, so that a value near the largest is met early.
     cases.sort(key=lambda case: (case.n0 & -case.n0, case.n0), reverse=True)
-    enough, anchors, bounds = at_most or Fraction(0), list(_ANCHORS), {}
-    starts: dict[int, list[Paths]] = {anchor: [] for anchor in anchors}
+    enough, hints, bounds = at_most or Fraction(0), hints or Hints(), {}
     for place, case in enumerate(track(cases, "Bounding each n0")):
         bound = case.prove(enough) if case.may_reach(enough) else None
-        for anchor in anchors.copy():
+        for anchor in hints.anchors.copy():
             if (bound and bound.value <= enough) or case.n0 == 1 or not case.counts:
                 break
-            start = min(starts[anchor], key=lambda x: abs(x.n0 - case.n0), default=Paths())
-            prices, paths = case.solve(anchor, enough, start)
-            starts[anchor].append(paths)
-            for other in cases[place:]:
+            prices, paths = case.solve(anchor, enough, hints.start(anchor, case.n0))
+            hints.paths[anchor][case.n0] = paths
+            if case.offer(prices):
+                hints.anchors.sort(key=lambda other: other != anchor)
+            for other in cases[place + 1 :]:
                 if other.n0 <= case.n0 and other.counts == case.counts[: len(other.counts)]:
                     other.offer(prices)
             if case.may_reach(enough):
                 bound = case.prove(enough)
-                anchors.sort(key=lambda other: other != anchor)
         bounds[case.n0] = bound if bound and bound.value <= enough else case.prove(enough)
         enough = max(enough, bounds[case.n0].value)
     return dict(sorted(bounds.items()))
@@ -145,13 +156,14 @@ class _NullCount:
         wanted = float(min(enough, Fraction(1)) * (1 - 100 * _MARGIN)), self.estimate
         return best_prices(self.counts, self.n0, anchor, self._means(anchor), wanted, start)
 
-    def offer(self, prices: Prices) -> None:
-        """Prices for more nulls or more cells hold here too: every path here is one of theirs."""
+    def offer(self, prices: Prices) -> bool:
+        """Keep prices that do better. Those for more nulls or more cells cover every path here."""
         cells = len(self.counts)
         own = Prices(min(prices.anchor, cells), prices.table[:, :cells], prices.constant)
         mean = own.mean(self._means(own.anchor))
         if (estimate := mean * (1 + float(_MARGIN))) < self.estimate:
             self.estimate, self._solved = estimate, own
+        return self._solved is own
 
     def _means(self, anchor: int) -> Floats:
         if anchor not in self._moments:

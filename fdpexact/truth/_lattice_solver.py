@@ -163,30 +163,31 @@ def _cheap_paths(prices: Prices, c: Integers, n0: int, m: Integers) -> Integers:
     """
     cells, y = len(c), np.arange(n0 + 1)
     singles, pairs, cross = prices.table[:, :, None, None]
-    charge = (singles + cross * m[:, None]) * y + pairs * (y * (y - 1))
+    charge = (singles + cross * m[:, None]) * y
+    charge += pairs * (y * (y - 1))
     # A path must be at m on the anchor level.
     gate = np.where(m[:, None] == y, 0, np.inf)
     gated = prices.anchor - 1 if prices.anchor < cells else -1
 
-    before, after = np.empty_like(charge), np.empty_like(charge)
+    before, lowest, after = (np.empty_like(charge) for _ in range(3))
     least = np.where(y == 0, prices.constant, np.inf)
     for r in range(cells):
-        before[r] = least - charge[r]
-        least = np.minimum.accumulate(before[r], axis=1) + charge[r]
+        np.subtract(least, charge[r], out=before[r])
+        least = np.minimum.accumulate(before[r], axis=1, out=lowest[r]) + charge[r]
         least = least + gate if r == gated else least
     least = np.zeros(n0 + 1)
     for r in reversed(range(cells)):
-        after[r] = least + charge[r] + gate if r == gated else least + charge[r]
+        np.add(least + gate if r == gated else least, charge[r], out=after[r])
         least = np.minimum.accumulate(after[r, :, ::-1], axis=1)[:, ::-1] - charge[r]
 
-    through = np.minimum.accumulate(before, axis=2)[:, :, :-1] + after[:, :, 1:]
-    meets = y[1:] >= c[:, None, None]
-    offers = np.array([np.where(meets, np.inf, through), np.where(meets, through - 1, np.inf)])
-    offers = offers.reshape(2 * cells, -1)
+    through = lowest[:, :, :-1] + after[:, :, 1:]
+    cheapest, meets = through.min(axis=1), y[1:] >= c[:, None]
+    offers = np.vstack([np.where(meets, np.inf, cheapest), np.where(meets, cheapest - 1, np.inf)])
     best = offers.min(axis=1)
     chosen = np.argsort(best, kind="stable")[:_PATHS_A_ROUND]
     chosen = chosen[best[chosen] < -10 * _TOLERANCE]
-    cell, (row, below) = chosen % cells, np.divmod(offers[chosen].argmin(axis=1), n0)
+    cell, below = chosen % cells, offers[chosen].argmin(axis=1)
+    row = through[cell, :, below].argmin(axis=1)
 
     paths, count = np.zeros((len(chosen), cells), dtype=np.int64), below
     for r in range(cell.max(initial=0), 0, -1):
