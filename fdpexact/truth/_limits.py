@@ -42,7 +42,7 @@ def check_symbolic_size(n0: int, terms: int) -> None:
     if n0 > SYMBOLIC or terms > SYMBOLIC_TERMS:
         raise LimitError(
             f"A formula for n0 = {n0} in these values is past the limits: n0 = {SYMBOLIC}, and "
-            f"{SYMBOLIC_TERMS:,} possible terms, which allows n0 = 10 with a symbol for each "
+            f"{SYMBOLIC_TERMS:,} possible terms, which allows n0 = 15 with a symbol for each "
             "value. Use fewer symbols or fewer nulls."
         )
 

@@ -54,6 +54,8 @@ class _Walk:
         monomials = {powers for p in polynomials for powers in p if any(powers)}
         degree, variables = n0 * max(map(sum, monomials), default=0), ring.ngens - 1
         terms = min(math.comb(degree + variables, degree), math.comb(n0 + len(monomials), n0))
+        if all(len(1 - p if step == "down" else p) <= 1 for p in polynomials):
+            terms = min(terms, 2 ** (n0 + 2))  # With monomial values each step doubles the terms.
         _limits.check_symbolic_size(n0, terms)
 
         context = fmpq_mpoly_ctx.get(("x", ring.ngens), "lex")

@@ -84,6 +84,7 @@ def test_irrational_values_are_said_to_be_rounded(cli):
         ("--values 0.1 --rate fwer", "exceedance, fdr"),
         ("--values 0.1 --dependence none", "any, positive"),
         ("--values 0.1 --at-most 0.05", "needs --bound"),
+        ("--values 0.1 -o - --format csv", "in JSON"),
         ("--values a,b", "not a number"),
         ("--method hommel -n 3", "critical values"),
         ("--check c.json -n 0", "Leave out --n"),

@@ -164,7 +164,7 @@ def test_numbers_among_symbols_are_read_as_alone():
         ([a, a < b], "not a finite real"),
         ([a, sympy.I * b], "not a finite real"),
         ([a, "b"], "not a number"),
-        (sympy.symbols("x:11"), "past the limits"),
+        (sympy.symbols("x:16"), "past the limits"),
     ],
 )
 def test_formulas_that_are_refused(values, message):

@@ -76,6 +76,8 @@ def run(
         if at_most is not None and not bound:
             raise InputError("--at-most needs --bound.")
         out = plan_output(output, ("json",), "--output")
+        if out is not None and out.is_stdout and form == "csv":
+            raise InputError("--output - prints the certificate, in JSON. Leave out --format.")
         fields, details = _solved(options)
         if out is not None:
             out.write_text(truth.certificate_text(details["certificate"]))
