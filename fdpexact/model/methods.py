@@ -1,8 +1,6 @@
 """The table of methods: what each one controls, assumes and takes."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
+from fdpexact.model import sharp_methods
 from fdpexact.model.row import Method
 
 __all__ = ["ALIASES", "METHODS", "Method"]
@@ -300,8 +298,7 @@ _OTHERS = (
     ),
 )
 
-_SHARP_ROWS = "fdpexact.model.sharp_methods"
-_SHARP = import_module(_SHARP_ROWS).ROWS if find_spec(_SHARP_ROWS) else ()
-
-METHODS: dict[str, Method] = {method.name: method for method in (*_PAPER, *_SHARP, *_OTHERS)}
+METHODS: dict[str, Method] = {
+    method.name: method for method in (*_PAPER, *sharp_methods.ROWS, *_OTHERS)
+}
 ALIASES = {alias: method.name for method in METHODS.values() for alias in method.aliases}

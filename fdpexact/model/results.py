@@ -174,7 +174,8 @@ class Procedure(_Result, Generic[V, A, C, B]):
                 f"{self.method!r} rests on a theorem, and has no certificate. The sharp methods "
                 "have one, and worst_case makes one for any critical values."
             )
-        output.write_text(json.dumps(self.certificate, indent=1) + "\n")
+        fields = (f" {json.dumps(key)}: {json.dumps(x)}" for key, x in self.certificate.items())
+        output.write_text("{\n" + ",\n".join(fields) + "\n}\n")
 
     def reject(self, pvalues: Any, *, nan_policy: str = "raise") -> "Decision[V, A, C, B]":
         """Apply the procedure. If there are fewer than n p-values, the rest are taken as 1."""

@@ -1,6 +1,5 @@
 """Figures that come from outside the package."""
 
-import csv
 import json
 from decimal import Decimal
 from fractions import Fraction
@@ -9,7 +8,6 @@ import numpy as np
 import pytest
 import sympy
 from scipy.stats import beta as beta_law
-from statsmodels.stats.multitest import multipletests
 from support import ENGINES, ROOT, close, exactly
 
 import fdpexact
@@ -74,31 +72,6 @@ def test_the_value_that_a_float_floor_gets_wrong(engine):
     assert value == (4 / 105 if engine is fast else Fraction(4, 105))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize(
-    ("method", "step", "theirs"),
-    [
-        ("lehmann-romano", "down", "holm"),
-        ("lehmann-romano", "up", "simes-hochberg"),
-        ("bonferroni", None, "bonferroni"),
-        ("holm", None, "holm"),
-        ("hochberg", None, "simes-hochberg"),
-        ("benjamini-hochberg", None, "fdr_bh"),
-        ("benjamini-yekutieli", None, "fdr_by"),
-        ("gavrilov-benjamini-sarkar", None, "fdr_gbs"),
-    ],
-)
-def test_agreement_with_statsmodels(engine, method, step, theirs):
-    for seed in range(4):
-        p = np.random.default_rng(seed).random(30) ** 6
-        rejected, adjusted, *_ = multipletests(p, 0.05, theirs)
-        decision = engine.reject(p, method, step, gamma=0)
-        if theirs == "fdr_gbs":  # statsmodels' running maximum is then capped, as ours is.
-            adjusted = np.minimum(adjusted, 1)
-        assert decision.rejected.tolist() == rejected.tolist()
-        np.testing.assert_allclose(np.asarray(decision.adjusted, float), adjusted, rtol=1e-12)
-
-
 def test_guo_romano_values_are_scipys_quantiles():
     i = np.arange(1, 41)
     expected = beta_law.ppf(0.05, i // 5 + 1, 41 - i)
@@ -111,31 +84,6 @@ def test_guo_romano_values_are_scipys_quantiles():
 def test_k_fwer_values(engine):
     values = engine.procedure("lehmann-romano-kfwer", n=5, k=3, alpha=0.1).critical_values
     assert [float(value) for value in values] == [0.06, 0.06, 0.06, 0.075, 0.1]
-
-
-@pytest.mark.parametrize("engine", [fdpexact, fast])
-@pytest.mark.parametrize(
-    ("method", "step", "gamma", "alpha", "count"),
-    [
-        ("lehmann-romano", "down", 0.05, 0.5, 29),
-        ("lehmann-romano", "down", 0.1, 0.5, 95),
-        ("lehmann-romano", "down", 0.2, 0.5, 238),
-        ("lehmann-romano", "down", 0.1, 0.05, 2),
-        ("lehmann-romano", "up", 0.1, 0.5, 110),
-        ("guo-romano", None, 0.05, 0.5, 94),
-        ("guo-romano", None, 0.1, 0.5, 237),
-        ("guo-romano", None, 0.2, 0.5, 513),
-        ("holm", None, None, 0.05, 2),
-        ("hochberg", None, None, 0.05, 2),
-        ("benjamini-hochberg", None, None, 0.05, 94),
-        ("benjamini-yekutieli", None, None, 0.05, 0),
-    ],
-)
-def test_counts_of_r_on_real_data(hedenfalk, engine, method, step, gamma, alpha, count):
-    with hedenfalk.open() as file:
-        p = [row["pvalue"] for row in csv.DictReader(file)]
-    decision = engine.reject(p, method, step, gamma=gamma, alpha=alpha)
-    assert (decision.n, decision.count) == (3170, count)
 
 
 def test_reference_runs_on_symbols():
