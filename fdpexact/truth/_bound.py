@@ -18,7 +18,7 @@ from fdpexact.truth._certificate import (
     stated_pair_values,
 )
 from fdpexact.truth._enumerated import Enumeration, PairBounds
-from fdpexact.truth._lattice import DEFAULT_BITS, PairTable, lattice_bounds
+from fdpexact.truth._lattice import DEFAULT_BITS, Hints, PairTable, lattice_bounds
 from fdpexact.truth._lattice_checker import check_lattice_dual
 from fdpexact.truth._marginal import Cover, worst_over
 from fdpexact.truth._question import first_proofs, largest, read_question, solve_enumerated
@@ -97,11 +97,19 @@ def worst_case_bound(
 
 
 def bound_of(
-    question: Question, at_most: Fraction | None = None, bits: int = DEFAULT_BITS
+    question: Question,
+    at_most: Fraction | None = None,
+    bits: int = DEFAULT_BITS,
+    hints: Hints | None = None,
 ) -> WorstCaseBound:
-    """`worst_case_bound` of a valid question. An irrational F is enclosed to `bits` bits."""
+    """`worst_case_bound` of a valid question. An irrational F is enclosed to `bits` bits.
+
+    Calls for similar values are quicker if they share `hints`.
+    """
     if question.law is not None or question.is_positive:
-        search = _Search(question, at_most or Fraction(0), bits)
+        search = _Search(
+            question, at_most or Fraction(0), bits, Hints() if hints is None else hints
+        )
         search.improve()
         return search.result()
     n0, optimum, covers = worst_over(question.setting, question.null_counts[0], question.last)
@@ -134,9 +142,9 @@ def _check_is_in_reach(question: Question) -> None:
 class _Search:
     """The best proof so far for each n0. Only the largest is ever worth improving."""
 
-    def __init__(self, question: Question, enough: Fraction, bits: int) -> None:
+    def __init__(self, question: Question, enough: Fraction, bits: int, hints: Hints) -> None:
         self._question, self._enough, self._bits = question, max(enough, Fraction(0)), bits
-        self._proofs = first_proofs(question)
+        self._hints, self._proofs = hints, first_proofs(question)
         if question.first < question.null_counts[0]:  # The bound is 0 if no more can exist.
             too_few = Cover(question.first, question.null_counts[0] - 1)
             self._proofs[question.first] = marginal_proof(question.setting, too_few)
@@ -182,7 +190,7 @@ class _Search:
         """Returns the n0 that it has made tight."""
         setting, law = self._question.setting, self._question.law
         assert law is not None
-        bounds = lattice_bounds(setting, law, null_counts, self._enough, self._bits)
+        bounds = lattice_bounds(setting, law, null_counts, self._enough, self._bits, self._hints)
         for n0, (value, dual, points) in bounds.items():
             self._offer(Proof(n0, n0, value, "lattice", dual, points))
         return max(bounds, key=lambda n0: bounds[n0].value)

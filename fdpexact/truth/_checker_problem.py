@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, pairwise
 from typing import Any, TypeAlias
 
 from fdpexact.core.arguments import read_choice
-from fdpexact.core.enclosure import ball_bounds
+from fdpexact.core.enclosure import ball
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import read_number, to_fmpq
 from fdpexact.core.precision import ball_bits
@@ -20,6 +20,7 @@ from fdpexact.truth._setting import DEPENDENCES, read_setting
 Interval: TypeAlias = tuple[Fraction, Fraction]
 
 CUSTOM = "custom"
+_MOST_BITS = 2**14
 ZERO, ONE = Fraction(0), Fraction(1)
 
 
@@ -111,18 +112,19 @@ class Problem:
         if not isinstance(name, str):
             raise TypeError("the pair law's name should be text")
         law = None if name == CUSTOM else read_law(name)
-        for row in track(items(rows, "the pair law's values"), "Checking the pair law"):
+        for row in items(rows, "the pair law's values"):
             u, v, low, high = numbers(row, "a value of the pair law")
             place = f"({shown(u)}, {shown(v)})"
             require(0 < u <= v < 1 and (u, v) not in self._table, f"F is misplaced at {place}")
             is_possible = max(ZERO, low, u + v - 1) <= min(u, high)
             require(is_possible, f"no pair law with uniform margins has that value at {place}")
-            require(law is None or _holds(law, u, v, low, high), f"{name} differs at {place}")
             self._table[u, v] = low, high
         for cut in self.cuts:
             self.pair(cut, cut)
         if law is None:
             self._check_is_law()
+        elif at := _first_difference(law, self._table):
+            require(False, f"{name} differs at ({shown(at[0])}, {shown(at[1])})")
 
     def _check_is_law(self) -> None:
         """No stated rectangle may have a negative mass, and the diagonal may not be too steep."""
@@ -147,13 +149,21 @@ def _mass(p: Interval, q: Interval, r: Interval, s: Interval) -> Interval:
     return p[0] + q[0] - r[1] - s[1], p[1] + q[1] - r[0] - s[0]
 
 
-def _holds(law: Law, u: Fraction, v: Fraction, low: Fraction, high: Fraction) -> bool:
-    """Whether the named law's F(u, v) is proved to lie from `low` to `high`."""
+def _first_difference(law: Law, table: Mapping[Interval, Interval]) -> Interval | None:
+    """A point at which the named law is not proved to lie within the stated bounds."""
     if law.is_rational:
-        return bool(low <= law.of_numbers(u, v) <= high)
-    for bits in (128, 256, 512, 1024, 2048) if low < high else ():
+        return next((at for at, (a, b) in table.items() if not a <= law.of_numbers(*at) <= b), None)
+    left, bits = dict(table), 128
+    while left and bits <= _MOST_BITS:
+        places = {t: i for i, t in enumerate(sorted({t for at in left for t in at}))}
         with ball_bits(bits):
-            lower, upper = ball_bounds(law.ball(to_fmpq(u), to_fmpq(v)))
-        if upper < low or high < lower or low <= lower <= upper <= high:
-            return low <= lower <= upper <= high
-    return False
+            balls = law.ball_table(list(map(to_fmpq, places)))
+            for (u, v), (low, high) in track(list(left.items()), "Checking the pair law"):
+                found = balls(places[u], places[v])
+                if low == high or found < ball(low) or found > ball(high):
+                    return u, v
+                # Every pair law lies between 0 and u.
+                if (low <= 0 or found >= ball(low)) and (high >= u or found <= ball(high)):
+                    del left[u, v]
+        bits *= 2
+    return next(iter(left), None)

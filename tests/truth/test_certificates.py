@@ -11,6 +11,9 @@ from support import ROOT
 
 import fdpexact
 from fdpexact import CertificateError, InputError, check_certificate, worst_case, worst_case_bound
+from fdpexact.pairs import read_law
+from fdpexact.truth import Question, bound_of
+from fdpexact.truth._setting import read_setting
 
 EXACT = {
     "any": Fraction(19, 200),
@@ -195,3 +198,9 @@ def test_the_checker_imports_no_solver():
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("fdpexact.truth."):
             imported.add(node.module.rpartition(".")[2])
     assert imported - {file.stem for file in files} == {"_limits", "_setting"}
+
+
+def test_a_very_narrow_enclosure_is_confirmed():
+    setting = read_setting(["0.05", "0.1"], "up", 0, 2)
+    result = bound_of(Question(setting, read_law("normal:0.1"), False, 1, 2), bits=2_200)
+    assert check_certificate(result.certificate) == result.value
