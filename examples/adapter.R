@@ -2,34 +2,28 @@
 #
 #   fdpexact audit --command "Rscript examples/adapter.R" --method holm --returns adjusted
 
-r_names <- c(
-  "bonferroni" = "bonferroni", "holm" = "holm", "hochberg" = "hochberg",
-  "benjamini-hochberg" = "BH", "benjamini-yekutieli" = "BY"
-)
-
-# A request is a flat object, so one pattern finds any field.
+# A request is a flat object, so one pattern finds any field. A null becomes NA.
 field <- function(line, name) {
-  pattern <- paste0('"', name, '": *(\\[[^]]*\\]|[^,}]*)')
-  text <- regmatches(line, regexec(pattern, line))[[1]][2]
-  strsplit(gsub('[][" ]', "", text), ",")[[1]]
+  text <- sub(paste0('.*"', name, '": *(\\[[^]]*\\]|[^,}]*).*'), "\\1", line)
+  type.convert(strsplit(gsub('[][" ]', "", text), ",")[[1]], na.strings = "null", as.is = TRUE)
 }
 
 answer <- function(line) {
-  adjusted <- p.adjust(as.numeric(field(line, "pvalues")), r_names[[field(line, "method")]])
-  items <- switch(field(line, "returns"),
-    adjusted = ifelse(is.na(adjusted), "null", sprintf("%.17g", adjusted)),
-    rejected = tolower(adjusted <= as.numeric(field(line, "alpha"))),
+  method <- field(line, "method")
+  method <- switch(method, "benjamini-hochberg" = "BH", "benjamini-yekutieli" = "BY", method)
+  adjusted <- p.adjust(field(line, "pvalues"), method, field(line, "n"))
+  result <- switch(field(line, "returns"),
+    adjusted = sprintf("%.17g", adjusted),
+    rejected = tolower(adjusted <= field(line, "alpha")),
     stop("p.adjust gives only adjusted p-values and decisions")
   )
-  paste0('{"result": [', paste(items, collapse = ", "), "]}")
+  sprintf('{"result": [%s]}', toString(ifelse(is.na(adjusted), "null", result)))
 }
 
-as_error <- function(error) {
-  paste0('{"error": ', encodeString(conditionMessage(error), quote = '"'), "}")
-}
+as_error <- function(error) sprintf('{"error": %s}', encodeString(conditionMessage(error), quote = '"'))
 
 input <- file("stdin", "r")
 while (length(line <- readLines(input, n = 1)) > 0) {
-  cat(tryCatch(answer(line), error = as_error), "\n", sep = "")
+  writeLines(tryCatch(answer(line), error = as_error))
   flush(stdout())
 }

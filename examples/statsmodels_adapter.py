@@ -1,9 +1,23 @@
-"""statsmodels' corrections, in the form that the audit calls.
+"""statsmodels' corrections, in the form that the audit calls. statsmodels.toml audits them all.
 
-fdpexact audit examples/statsmodels_adapter.py:holm --method holm --returns rejected
+fdpexact audit examples/statsmodels_adapter.py:correct --method holm --returns rejected
 """
 
 from statsmodels.stats.multitest import multipletests
+
+NAMES = {
+    "hochberg": "simes-hochberg",
+    "benjamini-hochberg": "fdr_bh",
+    "benjamini-yekutieli": "fdr_by",
+    "gavrilov-benjamini-sarkar": "fdr_gbs",
+    "two-stage-benjamini-hochberg": "fdr_tsbh",
+    "benjamini-krieger-yekutieli": "fdr_tsbky",
+}
+
+
+def correct(pvalues, alpha, method, returns):
+    rejected, adjusted, *_ = multipletests(pvalues, alpha, NAMES.get(method, method))
+    return rejected if returns == "rejected" else adjusted
 
 
 def holm(pvalues, alpha):

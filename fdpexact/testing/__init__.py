@@ -9,6 +9,7 @@ from fdpexact.testing._asserts import (
 )
 from fdpexact.testing._audit import audit
 from fdpexact.testing._command import Command
+from fdpexact.testing._identify import identify
 from fdpexact.testing._report import Finding, Report
 from fdpexact.testing._vectors import vector_schema, vectors
 
@@ -21,6 +22,7 @@ __all__ = [
     "assert_critical_values",
     "assert_rejected",
     "audit",
+    "identify",
     "strategies",
     "vector_schema",
     "vectors",

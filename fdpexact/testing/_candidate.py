@@ -1,96 +1,173 @@
-"""Calling the code under audit, and writing that call as a line of Python."""
+"""Calling the code under audit."""
 
+import copy
+import ctypes
+import dis
 import inspect
+import queue
+import re
+import threading
 from collections.abc import Callable, Collection
-from fractions import Fraction
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fdpexact.core.errors import InputError, shown
-from fdpexact.core.numbers import fraction_text, read_number
-from fdpexact.testing._command import Command, CommandError
-from fdpexact.testing._oracle import Oracle, Trial
-from fdpexact.testing._report import compact
+from fdpexact.testing._command import (
+    CandidateError,
+    Command,
+    CommandError,
+    DeathError,
+    TooSlowError,
+)
+from fdpexact.testing._oracle import Oracle
+from fdpexact.testing._trial import Trial
 
-_NAMES = ("pvalues", "n", "gamma", "alpha", "k")
+NAMES = ("pvalues", "n", "gamma", "alpha", "k")
+LAWS = ("weights", "supports")
+QUESTION = ("method", "step", "returns")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`value` is what came back, or the exception. `is_deliberate` is None where none can tell."""
+
+    value: Any
+    is_deliberate: bool | None = False
+    overwritten: str | None = None
+
+    def refuses(self, subject: str) -> bool:
+        """Whether this is a clear refusal. If in doubt, its text must match `subject`."""
+        if self.is_deliberate is None:
+            return bool(re.search(subject, str(self.value), re.I))
+        return self.is_deliberate
 
 
 class Candidate:
-    def __init__(self, function: Callable[..., Any], oracle: Oracle) -> None:
-        self._function, self._oracle = function, oracle
-        self._request: dict[str, Any] = {}
-        if isinstance(function, Command):
-            self._request = {"method": oracle.method.name, "step": oracle.step}
-            self._request["returns"] = oracle.returns
-            self.names: Collection[str] = [*_NAMES[not oracle.needs_pvalues :], *oracle.options]
-        else:
-            level = ["beta"] * (oracle.returns == "constant")
-            self.names = _keywords(function, [*_NAMES, *level, *oracle.options])
+    """`question` tells a Command, or a function that requires it, what is being audited."""
 
-    def inputs(self, trial: Trial) -> dict[str, Any]:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        question: dict[str, str],
+        offered: Collection[str],
+        timeout: float | None = None,
+    ) -> None:
+        self.function, self._timeout = function, timeout
+        self.required: Collection[str] = ()
+        if isinstance(function, Command):
+            self.names: Collection[str] = [name for name in offered if name != "beta"]
+            self.question = question
+        else:
+            self.names, self.required = _keywords(function, [*offered, *QUESTION])
+            self.question = {name: x for name, x in question.items() if name in self.required}
+
+    def inputs(self, oracle: Oracle, trial: Trial) -> dict[str, Any]:
         values = {
-            "pvalues": list(trial.pvalues or [0.5] * trial.n),
+            "pvalues": [np.nan if x is None else x for x in trial.pvalues or [0.5] * trial.n],
             "n": trial.n,
             "gamma": float(trial.gamma),
             "alpha": float(trial.alpha),
             "beta": float(trial.alpha),
             "k": trial.k,
-            **self._oracle.options,
+            **oracle.options,
         }
+        if isinstance(self.function, Command) and not oracle.needs_pvalues:
+            del values["pvalues"]
+        if trial.weights:
+            values["weights"] = list(trial.weights)
+        if trial.supports:
+            values["supports"] = list(map(list, trial.supports))
         return {name: value for name, value in values.items() if name in self.names}
 
-    def __call__(self, trial: Trial) -> Any:
-        """The answer, or the exception that came in its place."""
-        inputs = self.inputs(trial)
-        if "pvalues" in inputs:
-            inputs["pvalues"] = np.array(inputs["pvalues"], dtype=float)
+    def __call__(self, oracle: Oracle, trial: Trial) -> Answer:
+        inputs = self.inputs(oracle, trial)
+        arrays = _as_arrays(inputs)
         try:
-            with np.errstate(all="ignore"):
-                answer = self._function(**self._request, **inputs)
+            if isinstance(self.function, Command):
+                return Answer(self.function.ask(self.question | inputs, self._timeout))
+            keywords = self.question | inputs | arrays
+            value = _within(self._timeout, lambda: self.function(**keywords))
         except CommandError:
             raise
         except (Exception, SystemExit) as error:
-            return error
-        return answer.copy() if isinstance(answer, np.ndarray | list) else answer
-
-    def test_line(self, trial: Trial, *, strict: bool) -> str:
-        oracle, name = self._oracle, getattr(self._function, "__name__", "")
-        if isinstance(self._function, Command):
-            name = f"ft.{self._function!r}"
-        elif not name.isidentifier():
-            name = "candidate"
-        inputs = {**self._request, **self.inputs(trial)}
-        call = ", ".join(f"{x}={'p' if x == 'pvalues' else _literal(inputs[x])}" for x in inputs)
-        setting = {"beta" if oracle.returns == "constant" else "alpha": trial.alpha}
-        setting |= oracle.arguments(trial) | {"rtol": oracle.rtol, "strict": strict or None}  # type: ignore[arg-type]
-        unused = {
-            "gamma": not oracle.method.uses_gamma,
-            "k": trial.k == 1,
-            "n": oracle.needs_pvalues,
-        }
-        arguments = [f"{name}({call})", *["p"] * oracle.needs_pvalues]
-        arguments += [repr(oracle.method.name), repr(oracle.step)]
-        arguments += [
-            f"{key}={_literal(x)}"
-            for key, x in setting.items()
-            if x is not None and not unused.get(key)
-        ]
-        p = f"p = np.array({compact(inputs['pvalues'])}); " if "pvalues" in inputs else ""
-        assertion = f"ft.assert_{oracle.returns}({', '.join(arguments)})"
-        return f"import numpy as np, fdpexact.testing as ft; {p}{assertion}"
+            return Answer(error, _is_deliberate(error))
+        changed = (name for name, x in _as_arrays(inputs).items() if not _same(x, arrays[name]))
+        kept = copy.copy(value) if isinstance(value, np.ndarray | list) else value
+        return Answer(kept, overwritten=next(changed, None))
 
 
-def _literal(value: Any) -> str:
-    if isinstance(value, Fraction):
-        is_typed = read_number(float(value), "a value") == value
-        return repr(float(value) if is_typed else fraction_text(value))
-    if isinstance(value, list | tuple | np.ndarray):
-        return f"[{', '.join(_literal(read_number(x, 'a value')) for x in value)}]"
-    return getattr(value, "__name__", None) or repr(getattr(value, "name", value))
+def _as_arrays(inputs: dict[str, Any]) -> dict[str, Any]:
+    arrays: dict[str, Any] = {
+        name: np.array(inputs[name], dtype=float)
+        for name in ("pvalues", "weights")
+        if name in inputs
+    }
+    if "supports" in inputs:
+        arrays["supports"] = list(map(np.array, inputs["supports"]))
+    return arrays
 
 
-def _keywords(function: Callable[..., Any], offered: list[str]) -> list[str]:
+def _same(before: Any, after: Any) -> bool:
+    if isinstance(before, list):
+        return len(before) == len(after) and all(map(np.array_equal, before, after))
+    return np.array_equal(before.ravel(), after.ravel(), equal_nan=True)
+
+
+def _is_deliberate(error: BaseException) -> bool | None:
+    """Whether the code raised this itself, with a message, as a check of its input would."""
+    if isinstance(error, CandidateError):
+        return False if isinstance(error, DeathError) else None
+    if isinstance(error, LookupError | ArithmeticError | SystemExit) or not str(error):
+        return False
+    last = error.__traceback__
+    assert last is not None
+    while last.tb_next is not None:
+        last = last.tb_next
+    frame = last.tb_frame
+    is_raised = dis.opname[frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+    if str(frame.f_globals.get("__name__")).partition(".")[0] == "numpy":
+        return False
+    # Compiled code raises with no statement to see, so its message must tell.
+    return True if is_raised and isinstance(error, ValueError | NotImplementedError) else None
+
+
+def _within(timeout: float | None, call: Callable[[], Any]) -> Any:
+    """With a time limit the call runs in a thread, which is given up if it overruns."""
+
+    def quietly() -> Any:
+        with np.errstate(all="ignore"):
+            return call()
+
+    if timeout is None:
+        return quietly()
+    outcomes: queue.Queue[tuple[Any, BaseException | None]] = queue.Queue()
+
+    def work() -> None:
+        try:
+            outcomes.put((quietly(), None))
+        except BaseException as error:
+            outcomes.put((None, error))
+
+    worker = threading.Thread(target=work, daemon=True)
+    worker.start()
+    try:
+        value, error = outcomes.get(timeout=timeout)
+    except (queue.Empty, KeyboardInterrupt) as stop:
+        if worker.is_alive():  # This ends a loop in Python. Compiled code runs to its end.
+            ident = ctypes.c_ulong(worker.ident or 0)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
+        if isinstance(stop, KeyboardInterrupt):
+            raise
+        raise TooSlowError(f"The candidate gave no reply within {timeout:g} s.") from None
+    if error is not None:
+        raise error
+    return value
+
+
+def _keywords(function: Callable[..., Any], offered: list[str]) -> tuple[list[str], list[str]]:
+    """The offered names that the function takes, and those that it cannot do without."""
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -99,10 +176,11 @@ def _keywords(function: Callable[..., Any], offered: list[str]) -> list[str]:
         ) from None
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     usable = [p.name for p in named if p.name in offered and p.kind != p.POSITIONAL_ONLY]
-    for parameter in named:
-        if parameter.name not in usable and parameter.default is parameter.empty:
+    required = [p.name for p in named if p.default is p.empty]
+    for name in required:
+        if name not in usable:
             raise InputError(
-                f"The candidate needs {parameter.name!r}, but it is called by keyword with only: "
+                f"The candidate needs {name!r}, but it is called by keyword with only: "
                 f"{', '.join(offered)}. Wrap it in a function that takes those names."
             )
-    return usable
+    return usable, required

@@ -1,31 +1,44 @@
 """A candidate in any language: one long-lived process that speaks JSON lines."""
 
 import json
+import math
 import os
 import queue
+import re
 import shlex
-import signal
 import subprocess
-import tempfile
 import threading
 import weakref
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import IO, Any, Self
 
 from fdpexact.core.arguments import read_in_range
 from fdpexact.core.errors import InputError, shown
+from fdpexact.plumbing.children import Child
 
 PROTOCOL = 1
 _LONGEST_REPLY = 1 << 24
+_LAST_WORDS = 300
+# A quoted part of a command line, or an escape outside quotes.
+_QUOTED_OR_ESCAPED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\(.)""", re.S)
 
 
 class CommandError(InputError):
     """The process cannot be audited: it does not start, answer in time or keep to the protocol."""
 
 
+class TooSlowError(CommandError):
+    """A candidate gave no answer within the time limit."""
+
+
 class CandidateError(RuntimeError):
-    """The process reports an error for this input, or dies of it."""
+    """The process reports an error for this input."""
+
+
+class DeathError(CandidateError):
+    """The process dies of this input."""
 
 
 class Command:
@@ -33,14 +46,16 @@ class Command:
 
     Each request is a JSON object with ``protocol`` (1), ``id``, ``method``, ``step``,
     ``returns``, ``n``, ``gamma``, ``alpha``, ``k``, and ``pvalues`` where they are needed. Each
-    reply is ``{"result": ...}`` or ``{"error": "text"}``, on one line.
+    reply is ``{"result": ...}`` or ``{"error": "text"}``, on one line. Threads may share one.
 
     Parameters
     ----------
     command : str or list of str
-        A string is split as a POSIX shell would split it.
+        A string is split as a POSIX shell would split it, but the backslashes of a path stay.
     timeout : float
         The seconds allowed for each reply.
+    folder : str or path
+        Where the program runs, if not in the current folder.
 
     Examples
     --------
@@ -51,44 +66,65 @@ class Command:
     [0.05]
     """
 
-    def __init__(self, command: str | Sequence[str], timeout: float = 20) -> None:
+    def __init__(
+        self,
+        command: str | Sequence[str],
+        timeout: float = 20,
+        *,
+        folder: str | os.PathLike[str] | None = None,
+    ) -> None:
         try:
-            self._words = (
-                shlex.split(command) if isinstance(command, str) else list(map(str, command))
-            )
-        except ValueError as error:
+            self._words = _split(command) if isinstance(command, str) else list(map(str, command))
+        except (TypeError, ValueError) as error:
             raise CommandError(f"command = {shown(command)} cannot be split: {error}.") from None
         if not self._words:
             raise CommandError("command is empty. Give a program and its arguments.")
-        self._timeout = float(read_in_range(timeout, "timeout", "(0, 86400]"))
+        self._timeout = read_timeout(timeout)
+        self._folder = None if folder is None else os.fspath(folder)
         self._process: _Process | None = None
         self._requests = self._replies = 0
+        self._turn = threading.RLock()
 
     def __call__(self, **request: Any) -> Any:
+        return self.ask(request)
+
+    def ask(self, request: dict[str, Any], timeout: float | None = None) -> Any:
+        """The result of one request, within `timeout` seconds if that is given."""
+        with self._turn:
+            try:
+                return self._ask(request, timeout or self._timeout)
+            except KeyboardInterrupt:
+                self.close()  # Its reply would be taken for that of the next request.
+                raise
+
+    def _ask(self, request: dict[str, Any], timeout: float) -> Any:
         self._requests += 1
         request = {"protocol": PROTOCOL, "id": self._requests, **request}
+        if "pvalues" in request:  # JSON has no NaN.
+            listed = request["pvalues"]
+            request["pvalues"] = [None if _is_nan(x) else x for x in listed]
         line = json.dumps(request, default=lambda x: x.tolist() if hasattr(x, "tolist") else str(x))
         was_running = self._process is not None
-        reply, death = self._exchange(line)
-        if death and was_running and not self._exchange(line)[1]:
+        reply, death = self._exchange(line, timeout)
+        if death and was_running and not self._exchange(line, timeout)[1]:
             raise self._broken(f"{death} between requests. It must answer until its input ends")
         if death and not self._replies:
             raise self._broken(f"{death} before its first reply")
         if death:
-            raise CandidateError(f"the process {death}")
+            raise DeathError(f"the process {death}")
         self._replies += 1
         return self._result(reply)
 
-    def _exchange(self, line: str) -> tuple[bytes, str]:
+    def _exchange(self, line: str, timeout: float) -> tuple[bytes, str]:
         """The reply, or how the process died."""
-        process = self._process = self._process or _Process(self._words)
+        process = self._process = self._process or _Process(self._words, self._folder)
         try:
-            reply = process.ask(line, self._timeout)
+            reply = process.ask(line, timeout)
         except queue.Empty:
-            raise self._broken(
-                f"gave no reply within {self._timeout:g} s to {shown(line)}. It must end each "
-                "reply with a newline and flush its output"
-            ) from None
+            how = f"gave no reply within {timeout:g} s"
+            if not self._replies:
+                how += f" to {shown(line)}. It must end each reply with a newline and flush it"
+            raise self._broken(how, TooSlowError) from None
         if reply:
             return reply, ""
         death = process.cause_of_death()
@@ -111,15 +147,16 @@ class Command:
             raise CandidateError(reply["error"])
         return reply.get("result")
 
-    def _broken(self, how: str) -> CommandError:
+    def _broken(self, how: str, kind: type[CommandError] = CommandError) -> CommandError:
         self.close()
-        return CommandError(f"The command {shlex.join(self._words)!r} {how}.")
+        return kind(f"The command {shlex.join(self._words)!r} {how}.")
 
     def close(self) -> None:
         """End the process."""
-        if self._process is not None:
-            self._process.stop()
-        self._process = None
+        with self._turn:
+            if self._process is not None:
+                self._process.stop()
+            self._process = None
 
     def __enter__(self) -> Self:
         return self
@@ -128,30 +165,47 @@ class Command:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Command({shlex.join(self._words)!r})"
+        folder = "" if self._folder is None else f", folder={self._folder!r}"
+        return f"Command({shlex.join(self._words)!r}{folder})"
+
+
+def read_timeout(value: object) -> float:
+    return float(read_in_range(value, "timeout", "(0, 86400]"))
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+def _split(command: str) -> list[str]:
+    """Before a letter a backslash escapes nothing, so there it belongs to a Windows path."""
+
+    def kept(found: re.Match[str]) -> str:
+        is_literal = found[1] and (os.name == "nt" or found[1].isalnum() or found[1] in "._-")
+        return found[0].replace("\\", "\\\\") if is_literal else found[0]
+
+    return shlex.split(_QUOTED_OR_ESCAPED.sub(kept, command))
 
 
 class _Process:
-    """A thread does the writing and the reading, so that neither can block past the time limit."""
+    """Threads do the writing and the reading, so that neither can block past the time limit."""
 
-    def __init__(self, words: list[str]) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+    def __init__(self, words: list[str], folder: str | None) -> None:
+        pipe = subprocess.PIPE
         try:
-            self._child = subprocess.Popen(
-                words,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._errors,
-                start_new_session=True,
-            )
+            child = Child(words, stdin=pipe, stdout=pipe, stderr=pipe, cwd=folder)
         except (OSError, ValueError) as error:
-            self._errors.close()
             raise CommandError(f"Cannot start {shown(words[0])}: {error}.") from None
+        self._process = process = child.process
         self._requests: queue.Queue[bytes] = queue.Queue()
         self._replies: queue.Queue[bytes] = queue.Queue()
-        pipes = self._child.stdin, self._child.stdout, self._requests, self._replies
+        self._last_words: deque[int] = deque(maxlen=_LAST_WORDS)
+        pipes = process.stdin, process.stdout, self._requests, self._replies
         threading.Thread(target=_relay, args=pipes, daemon=True).start()
-        self.stop = weakref.finalize(self, _stop, self._child, self._requests, self._errors)
+        log = process.stderr, self._last_words
+        self._listener = threading.Thread(target=_keep_the_end, args=log, daemon=True)
+        self._listener.start()
+        self.stop = weakref.finalize(self, _stop, child, self._requests)
 
     def ask(self, line: str, timeout: float) -> bytes:
         self._requests.put(line.encode() + b"\n")
@@ -159,11 +213,12 @@ class _Process:
 
     def cause_of_death(self) -> str:
         try:
-            ending = f"exited with status {self._child.wait(timeout=2)}"
+            ending = f"exited with status {self._process.wait(timeout=2)}"
         except subprocess.TimeoutExpired:
             ending = "closed its output"
-        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))
-        last_words = " ".join(self._errors.read().decode(errors="replace").split())
+        self.stop()
+        self._listener.join(timeout=2)
+        last_words = " ".join(bytes(self._last_words).decode(errors="replace").split())
         return f"{ending} ({last_words!r})" if last_words else ending
 
 
@@ -178,13 +233,12 @@ def _relay(
             replies.put(stdout.readline(_LONGEST_REPLY))
 
 
-def _stop(child: subprocess.Popen[bytes], requests: queue.Queue[bytes], errors: IO[bytes]) -> None:
+def _keep_the_end(log: IO[bytes], end: deque[int]) -> None:
+    with suppress(OSError), log:
+        while piece := os.read(log.fileno(), 1 << 16):
+            end.extend(piece[-_LAST_WORDS:])
+
+
+def _stop(child: Child, requests: queue.Queue[bytes]) -> None:
     requests.put(b"")  # This closes its input, which is how it is asked to end.
-    with suppress(subprocess.TimeoutExpired):
-        child.wait(timeout=0.5)
-    if child.returncode is None:
-        if hasattr(os, "killpg"):
-            os.killpg(child.pid, signal.SIGKILL)
-        child.kill()
-        child.wait()
-    errors.close()
+    child.stop()

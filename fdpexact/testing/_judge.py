@@ -1,25 +1,19 @@
 """Whether a candidate's answer is right, wrong, or different only through rounding."""
 
-import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fdpexact.core.errors import shown
 from fdpexact.core.numbers import Flags
-from fdpexact.testing._oracle import Oracle, Trial
+from fdpexact.testing._forms import FormError, as_floats, read_answer
+from fdpexact.testing._oracle import Oracle
+from fdpexact.testing._report import brief
+from fdpexact.testing._ties import decision_range, doubtful_ranks, is_doubtful
+from fdpexact.testing._trial import Trial
 
-# The numerator and denominator of the ith critical value over alpha, as code would form them.
-_FACTORS = {
-    "lehmann-romano": lambda t, i: ((g := math.floor(t.gamma * i) + 1), t.n + g - i),
-    "bonferroni": lambda t, i: (1, t.n),
-    "holm": lambda t, i: (1, t.n - i + 1),
-    "hochberg": lambda t, i: (1, t.n - i + 1),
-    "benjamini-hochberg": lambda t, i: (i, t.n),
-    "lehmann-romano-kfwer": lambda t, i: (t.k, t.n + t.k - i),
-}
+UNDERFLOW = 1e-300
 
 
 @dataclass(frozen=True)
@@ -30,76 +24,87 @@ class Mismatch:
     detail: str
     direction: str | None = None
 
+    @property
+    def is_answer(self) -> bool:
+        return self.kind in ("value", "rounding")
 
-def judge(oracle: Oracle, trial: Trial, actual: Any) -> Mismatch | None:
+
+def judge(oracle: Oracle, trial: Trial, answer: Any) -> Mismatch | None:
     expected = oracle.expected(trial)
-    if isinstance(actual, BaseException):
-        return Mismatch("exception", f"raised {type(actual).__name__}: {actual}")
-    values = as_floats(actual)
-    if values is None or values.shape != expected.shape:
-        wanted = f"{len(expected)} values" if expected.shape else "one number"
-        return Mismatch("shape", f"returned {shown(actual)} where {wanted} should be")
-    if np.isnan(values).any():
-        return Mismatch("nan", "returned NaN, or a missing value")
-    if oracle.returns != "rejected":
-        return _judge_numbers(oracle, values, expected)
-    if not np.isin(values, (0, 1)).all():
-        return Mismatch("shape", f"returned {shown(actual)} where true or false should be")
-    return _judge_decision(oracle, trial, values.astype(bool), expected)
-
-
-def as_floats(actual: Any) -> Any:
+    if isinstance(answer, BaseException):
+        return Mismatch("exception", brief(f"raised {type(answer).__name__}: {answer}"))
     try:
-        if np.ma.isMaskedArray(actual):
-            return np.ma.filled(actual.astype(float), np.nan)
-        is_unusable = actual is None or np.asarray(actual).dtype.kind in "USc"
-        return None if is_unusable else np.asarray(actual, dtype=float)
-    except (TypeError, ValueError, OverflowError):
+        values = read_answer(oracle, trial, answer)
+    except FormError as wanted:
+        return Mismatch("shape", f"returned {shown(answer)} where {wanted} should be")
+    if np.isnan(values[trial.present] if trial.feature else values).any():
+        return Mismatch("nan", "returned NaN, or a missing value")
+    if oracle.quantity != "rejected":
+        return _judge_numbers(oracle, trial, values, expected)
+    flags = values == 1
+    if (np.abs(values[~flags]) > 0).any():
+        return Mismatch("shape", f"returned {shown(answer)} where true or false should be")
+    if np.array_equal(flags, expected):
         return None
+    detail = f"rejects {flags.sum()} where {expected.sum()} should be rejected"
+    if flags.sum() == expected.sum():
+        detail = f"rejects the right number, {flags.sum()}, but the wrong hypotheses"
+    direction = "liberal" if (flags & ~expected).any() else "conservative"
+    is_rounding = _is_rounding(oracle, trial, flags)
+    if oracle.returns == "threshold" and answer is not None and not is_rounding:
+        # The code may have rejected a tie, and reported a threshold that is rounded down.
+        raised = as_floats(answer).item() * (1 + oracle.tolerance)
+        is_rounding = _is_rounding(oracle, trial, trial.p <= raised)
+    return Mismatch("rounding" if is_rounding else "value", detail, direction)
 
 
-def _judge_numbers(oracle: Oracle, actual: Any, expected: Any) -> Mismatch | None:
+def _judge_numbers(oracle: Oracle, trial: Trial, actual: Any, expected: Any) -> Mismatch | None:
     actual, expected = np.atleast_1d(actual, expected)
-    wrong = np.abs(actual - expected) > oracle.tolerance * expected + 1e-300
-    if oracle.returns == "critical_values":
-        wrong &= ~((expected > 1) & (actual == 1))  # A value above 1 acts as 1.
+    wrong = _differ(oracle, actual, expected)
     if not wrong.any():
         return None
-    lenient = wrong & (
-        actual > expected if oracle.returns == "critical_values" else actual < expected
-    )
+    if oracle.returns == "critical_values":
+        lenient = wrong & (np.minimum(actual, 1) > expected)
+    else:
+        lenient = wrong & (actual < np.nan_to_num(expected, nan=1))
     at = int(np.argmax(lenient if lenient.any() else wrong))
     place = "the constant" if oracle.returns == "constant" else f"value {at + 1} of {len(actual)}"
+    if oracle.returns == "sorted_adjusted":
+        place = f"the value for p = {float(trial.p[at])!r}"
     detail = f"{place} is {float(actual[at])!r}, not {float(expected[at])!r}"
-    return Mismatch("value", detail, "liberal" if lenient.any() else "conservative")
+    direction = "liberal" if lenient.any() else "conservative"
+    is_rounding = oracle.has_stages and _is_other_scale(oracle, trial, actual, expected)
+    return Mismatch("rounding" if is_rounding else "value", detail, direction)
 
 
-def _judge_decision(
-    oracle: Oracle, trial: Trial, actual: Flags, expected: Flags
-) -> Mismatch | None:
-    if np.array_equal(actual, expected):
-        return None
-    detail = f"rejects {actual.sum()} where {expected.sum()} should be rejected"
-    if actual.sum() == expected.sum():
-        detail = f"rejects the right number, {actual.sum()}, but the wrong hypotheses"
-    direction = "liberal" if (actual & ~expected).any() else "conservative"
-    return Mismatch(
-        "rounding" if _is_rounding(oracle, trial, actual) else "value", detail, direction
-    )
+def _differ(oracle: Oracle, actual: Any, expected: Any) -> Any:
+    wrong = ~(np.abs(actual - expected) <= oracle.tolerance * expected + UNDERFLOW)
+    if oracle.returns == "critical_values":
+        wrong &= ~((expected > 1) & (actual == 1))  # A value above 1 acts as 1.
+    return wrong & ~(np.isnan(actual) & np.isnan(expected))
 
 
-def doubtful_ranks(oracle: Oracle, trial: Trial) -> Flags:
-    """Where a sorted p-value is so near its threshold that correct float code may go either way."""
-    p, thresholds = np.sort(trial.pvalues), oracle.thresholds(trial)
-    doubtful: Flags = (np.abs(p - thresholds) <= oracle.tolerance * thresholds) & (p > 0)
-    for at in np.flatnonzero(doubtful & (p == thresholds)).tolist():
-        doubtful[at] = not _is_free_of_rounding(oracle, trial, max(at + 1, trial.k))
-    return doubtful
+def _is_other_scale(oracle: Oracle, trial: Trial, actual: Any, expected: Any) -> bool:
+    """Whether a near tie in the first stage has rescaled the adjusted values, and no more."""
+    if not is_doubtful(oracle, trial.complete):
+        return False
+    free = (expected > UNDERFLOW) & (expected < 1) & (actual < 1)
+    scale = (actual[free] / expected[free]).max(initial=0) or 1
+    is_capped = (expected == 1) | (actual == 1)
+    return not (_differ(oracle, actual, scale * expected) & ~is_capped).any()
 
 
 def _is_rounding(oracle: Oracle, trial: Trial, actual: Flags) -> bool:
     """Whether some way of settling the doubtful comparisons gives this decision."""
-    p, count = np.array(trial.pvalues), int(actual.sum())
+    if trial.feature:
+        if actual[~trial.present].any():
+            return False
+        listed, trial = actual[trial.present], trial.complete
+        actual = np.concatenate([listed, oracle.expected(trial)[len(listed) :]])
+    if not oracle.has_thresholds:
+        least, most = decision_range(oracle, trial)
+        return bool((least <= actual).all() and (actual <= most).all())
+    p, count = trial.p, int(actual.sum())
     if p[actual].max(initial=0) > p[~actual].min(initial=1):
         return False
     passes, doubtful = np.sort(p) <= oracle.thresholds(trial), doubtful_ranks(oracle, trial)
@@ -107,24 +112,3 @@ def _is_rounding(oracle: Oracle, trial: Trial, actual: Flags) -> bool:
     if oracle.step == "down":
         return bool(may_pass[:count].all() and may_fail[count : count + 1].all())
     return bool(may_pass[:count][-1:].all() and may_fail[count:].all())
-
-
-def _is_free_of_rounding(oracle: Oracle, trial: Trial, i: int) -> bool:
-    """Whether the ith threshold is alpha times powers of two, in whatever order they are applied.
-
-    Only there can a missed tie be blamed on the code.
-    """
-    if factors := _FACTORS.get(oracle.method.name):
-        return all(map(_is_power_of_two, factors(trial, i)))  # type: ignore[no-untyped-call]
-    # With at most two hypotheses and alpha a power of two, nothing is divided by anything else.
-    return (
-        trial.n <= 2
-        and oracle.method.calibration in ("closed", "rescaled")
-        and str(oracle.options.get("template", "lr")) in ("lr", "bh")
-        and _is_power_of_two(trial.alpha)
-        and _is_power_of_two(oracle.procedure(trial).critical_values[i - 1])
-    )
-
-
-def _is_power_of_two(value: Fraction | int) -> bool:
-    return (value.numerator * value.denominator).bit_count() == 1

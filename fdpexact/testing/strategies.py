@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from fdpexact.core.arguments import read_integer
 from fdpexact.model.choices import read_method
+from fdpexact.testing._drawn import ALPHAS, FACTORS, GAMMAS
 
 __all__ = ["alphas", "gammas", "parameters", "pvalues"]
 
@@ -19,7 +20,7 @@ def gammas() -> st.SearchStrategy[float]:
     >>> int(find(gammas(), lambda gamma: gamma > 0.5) * 100) > 50
     True
     """
-    edges = st.sampled_from([0.1, 0.0, 0.5, 0.2, 0.35, 0.29, 0.58, 0.7, 0.99])
+    edges = st.sampled_from(GAMMAS)
     return st.one_of(edges, st.integers(0, 99).map(lambda x: x / 100))
 
 
@@ -30,7 +31,7 @@ def alphas() -> st.SearchStrategy[float]:
     >>> find(alphas(), lambda alpha: True)
     0.05
     """
-    usual = st.sampled_from([0.05, 0.1, 0.01, 0.5, 0.25, 0.001, 1e-6])
+    usual = st.sampled_from(ALPHAS)
     return st.one_of(usual, st.integers(1, 95).map(lambda x: x / 100))
 
 
@@ -47,7 +48,7 @@ def parameters(draw: st.DrawFn, method: str, max_n: int = 30) -> dict[str, Any]:
     drawn: dict[str, Any] = {"n": n, "alpha": draw(alphas())}
     if row.uses_gamma:
         drawn["gamma"] = draw(gammas())
-    if row.uses_k:
+    if row.uses_k and not row.k_is_extension:
         drawn["k"] = draw(st.one_of(st.just(row.smallest_k), st.integers(row.smallest_k, n)))
     return drawn
 
@@ -61,7 +62,7 @@ def pvalues(draw: st.DrawFn, critical_values: Sequence[Any]) -> np.ndarray[Any, 
     (2,)
     """
     thresholds = np.minimum(np.asarray(critical_values, dtype=float), 1).tolist()
-    factors = st.sampled_from([0.5, 0.9999, 1, 1.0001, 2, 0, 1e-200])
+    factors = st.sampled_from(FACTORS)
     anywhere = st.one_of(
         st.just(1.0), st.integers(0, 1000).map(lambda x: x / 1000), st.sampled_from(thresholds)
     )

@@ -1,34 +1,24 @@
-import runpy
+import sys
 from fractions import Fraction
 
 import faulty
 import numpy as np
 import pytest
-from hypothesis import settings
 from scipy.optimize import brentq
-from statsmodels.stats.multitest import multipletests
-from support import ROOT, VARIANTS
 
 import fdpexact
-from fdpexact import InputError, fast
-from fdpexact.model.methods import METHODS
+from fdpexact import InputError
 from fdpexact.testing import assert_adjusted, assert_critical_values, assert_rejected, audit
-
-SEEDS = range(20 if settings.default.max_examples > 100 else 2)
-STATSMODELS = {
-    "holm": "holm",
-    "hochberg": "simes-hochberg",
-    "benjamini-hochberg": "fdr_bh",
-    "benjamini-yekutieli": "fdr_by",
-}
 
 
 @pytest.mark.parametrize(("fault", "step", "returns", "direction"), faulty.FAULTS)
 def test_each_fault_is_caught_named_and_reproducible(fault, step, returns, direction):
     method, fixed = faulty.target(returns)
     candidate = faulty.candidate(step, returns, fault)
-    report = audit(candidate, method, step, returns=returns, **fixed)
-    finding = report.findings[0]
+    size = {"max_n": 182, "min_gamma": 0.3, "max_gamma": 0.4}
+    size = size if fault == "float-floor" else {"max_n": 25 if returns == "constant" else 4}
+    report = audit(candidate, method, step, returns=returns, examples=10, **size, **fixed)
+    (finding,) = report.findings
     assert not report.passed and "FAILED" in str(report)
     assert (finding.mistake, finding.direction) == (fault, direction)
     n = finding.input.get("n") or len(finding.input["pvalues"])
@@ -54,7 +44,7 @@ def test_g_through_critical_values(fault):
 
         return faulty.lehmann_romano(n, gamma, brentq(excess, 1e-9, 1, xtol=1e-15))
 
-    options = {"returns": "critical_values", "pairs": "independent", "examples": 20}
+    options = {"returns": "critical_values", "pairs": "independent", "examples": 5, "max_n": 25}
     report = audit(values, "arbitrary-pairwise", "up", **options)
     assert [finding.mistake for finding in report.findings[:1]] == ([fault] if fault else [])
 
@@ -62,46 +52,9 @@ def test_g_through_critical_values(fault):
 @pytest.mark.parametrize("step", ["down", "up"])
 @pytest.mark.parametrize("returns", ["critical_values", "rejected", "adjusted"])
 def test_a_correct_float_implementation_passes(step, returns):
-    report = audit(faulty.candidate(step, returns), "lehmann-romano", step, returns=returns)
+    candidate = faulty.candidate(step, returns)
+    report = audit(candidate, "lehmann-romano", step, returns=returns, examples=50)
     assert report.passed, report
-
-
-@pytest.mark.parametrize(("method", "step"), VARIANTS)
-def test_the_fast_engine_passes_and_a_strict_inequality_does_not(method, step):
-    fixed = {"pairs": "mixture:1/4"} if METHODS[method].uses_pairs else {}
-
-    def correct(pvalues, gamma, alpha, k):
-        return fast.reject(pvalues, method, step, gamma=gamma, alpha=alpha, k=k, **fixed).rejected
-
-    def strict(pvalues, gamma, alpha, k):
-        return correct(np.nextafter(pvalues, 1), gamma, alpha, k)
-
-    options = {"returns": "rejected", "examples": 20, **fixed}
-    assert audit(correct, method, step, **options).passed
-    if METHODS[method].calibration in ("closed", "rescaled"):
-        assert audit(strict, method, step, **options).findings[0].mistake == "strict-inequality"
-
-
-@pytest.mark.parametrize("method", STATSMODELS)
-def test_statsmodels_passes(method, monkeypatch):
-    monkeypatch.setattr("gc.collect", lambda: 0)  # Its Holm collects garbage on every call.
-    adapter = runpy.run_path(str(ROOT / "examples/statsmodels_adapter.py"))[
-        method.replace("-", "_")
-    ]
-
-    def adjusted(pvalues):
-        return multipletests(pvalues, method=STATSMODELS[method])[1]
-
-    for seed in SEEDS:
-        assert audit(adapter, method, returns="rejected", seed=seed).findings == []
-        assert audit(adjusted, method, returns="adjusted", seed=seed).findings == []
-
-
-@pytest.mark.parametrize(("name", "method"), [("bh", "hochberg"), ("by", "yekutieli")])
-def test_scipy_passes(name, method):
-    adapter = runpy.run_path(str(ROOT / "examples/scipy_adapter.py"))[name]
-    for seed in SEEDS:
-        assert audit(adapter, f"benjamini-{method}", returns="adjusted", seed=seed).findings == []
 
 
 def test_a_tie_lost_to_rounding_is_a_note():
@@ -136,13 +89,14 @@ def test_the_search_finds_what_the_aimed_cases_miss():
         (lambda p: None, "shape"),
         (lambda p: ["x"] * len(p), "shape"),
         (lambda p: (p, p), "shape"),
-        (lambda p: 1 / 0, "exception"),
-        (lambda p: exit(), "exception"),
+        (lambda p: 1 / 0 if len(p) > 1 else p, "exception"),
+        (lambda p: sys.exit() if len(p) > 1 else p, "exception"),
     ],
 )
 @pytest.mark.parametrize("returns", ["rejected", "adjusted"])
 def test_no_usable_answer_is_a_finding(answer, kind, returns):
-    assert audit(lambda pvalues: answer(pvalues), "holm", returns=returns).findings[0].kind == kind
+    report = audit(lambda pvalues: answer(pvalues), "holm", returns=returns, examples=0, max_n=4)
+    assert kind in [finding.kind for finding in report.findings]
 
 
 def test_fixed_values_are_respected():

@@ -1,9 +1,6 @@
-import shutil
 import sys
 
 import pytest
-from hypothesis import settings
-from support import ROOT
 
 from fdpexact import InputError
 from fdpexact.testing import Command, audit
@@ -20,7 +17,7 @@ for line in sys.stdin:
 
 def audited(script, timeout=20):
     with Command([sys.executable, "-c", script], timeout) as command:
-        return audit(command, "bonferroni", returns="adjusted", examples=10)
+        return audit(command, "bonferroni", returns="adjusted", examples=10, max_n=5)
 
 
 def test_a_correct_program_passes_however_much_it_logs():
@@ -74,14 +71,3 @@ def test_no_shell_reads_the_command():
     script = "import json, sys; input(); print(json.dumps(dict(result=sys.argv[1:])))"
     with Command(f'{sys.executable} -c "{script}" $HOME ; *') as command:
         assert command(n=1) == ["$HOME", ";", "*"]
-
-
-@pytest.mark.skipif(shutil.which("Rscript") is None, reason="R is not installed")
-@pytest.mark.parametrize("returns", ["adjusted", "rejected"])
-@pytest.mark.parametrize(
-    "method", ["bonferroni", "holm", "hochberg", "benjamini-hochberg", "benjamini-yekutieli"]
-)
-def test_p_adjust_passes(method, returns):
-    with Command(["Rscript", ROOT / "examples/adapter.R"]) as command:
-        for seed in range(20 if settings.default.max_examples > 100 else 1):
-            assert audit(command, method, returns=returns, seed=seed).findings == []

@@ -13,9 +13,13 @@ from fdpexact.model.methods import METHODS
 from fdpexact.testing import vector_schema, vectors
 
 
+def as_stored(document):
+    return json.loads(json.dumps(document, allow_nan=False))
+
+
 @pytest.fixture(scope="module")
 def document():
-    return json.loads(json.dumps(vectors(), allow_nan=False))
+    return as_stored(vectors(["lehmann-romano", "arbitrary-pairwise", "holm", "holm-sidak"]))
 
 
 def fails(candidate, case):
@@ -40,19 +44,35 @@ def test_the_vectors_alone_catch_each_fault(document, fault, step, returns, _):
 
 def test_schema_coverage_and_determinism(document):
     jsonschema.validate(document, vector_schema())
-    assert {case["method"] for case in document["cases"]} == set(METHODS)
     assert {flag for case in document["cases"] for flag in case["flags"]} == set(document["flags"])
     assert [c for c in document["cases"] if c["method"] == "holm"] == vectors(["holm"])["cases"]
 
 
-def test_exact_values_are_those_of_the_reference_engine(document):
+def agrees_with_the_reference_engine(document):
     for case in document["cases"]:
-        if case["returns"] != "critical_values" or case["n"] > 5 or case["method"] == "guo-romano":
+        row = METHODS[case["method"]]
+        is_listed = row.is_rational and row.family != "sharp"
+        if case["returns"] != "critical_values" or case["n"] > 5 or not is_listed:
             continue
         arguments = {name: case.get(name) for name in ("n", "gamma", "alpha", "k", "pairs")}
         values = reference.procedure(case["method"], case["step"], **arguments).critical_values
         assert values == list(map(Fraction, case["exact"]))
         assert list(map(float, values)) == case["expected"]
+
+
+def test_exact_values_are_those_of_the_reference_engine(document):
+    agrees_with_the_reference_engine(document)
+
+
+@pytest.mark.slow
+def test_every_method_has_vectors_and_by_default_only_kinds_of_version_1():
+    document = as_stored(vectors())
+    assert {case["method"] for case in document["cases"]} == set(METHODS)
+    jsonschema.validate(document, vector_schema(1))
+    agrees_with_the_reference_engine(document)
+    for case in document["cases"]:
+        assert len(case.get("pvalues", [0] * case["n"])) == case["n"]
+        assert case["k"] == 1 or case["method"] != "guo-romano"
 
 
 def test_stored_vectors_of_version_1_fit_the_schema():

@@ -1,92 +1,76 @@
 """``fdpexact audit``"""
 
-import sys
-from contextlib import ExitStack, redirect_stdout
-from dataclasses import asdict
 from typing import Annotated
 
-from typer import Argument, Context, Exit, Option
+from typer import Context, Exit, Option
 
+from fdpexact.cli import _audits as a
 from fdpexact.cli import _options as o
-from fdpexact.cli._functions import load_function
-from fdpexact.cli._terminal import say
-from fdpexact.core.errors import InputError
-
-Target = Annotated[
-    str | None,
-    Argument(metavar="[MODULE:FUNCTION]", help="Or file.py:function.", show_default=False),
-]
-Program = Annotated[
-    str | None,
-    o.text_option("--command", "TEXT", "A program that speaks JSON lines, in any language."),
-]
-Returns = Annotated[
-    str, o.text_option("--returns", "WHAT", "critical_values, rejected, adjusted or constant.")
-]
+from fdpexact.cli._terminal import say, tell
 
 
 def run(
     context: Context,
-    returns: Returns,
-    target: Target = None,
-    command: Program = None,
+    returns: a.Returns,
+    target: a.Target = None,
+    command: a.Program = None,
     method: o.Method = None,
     step: o.Step = None,
     theorem: o.Theorem = None,
-    n: Annotated[int | None, Option("-n", "--n", help="Hold n at this value.")] = None,
-    gamma: Annotated[str | None, o.text_option("--gamma", "X", "Hold gamma at this value.")] = None,
-    alpha: Annotated[str | None, o.text_option("--alpha", "X", "Hold alpha at this value.")] = None,
-    k: Annotated[int | None, Option("-k", "--k", help="Hold k at this value.")] = None,
+    n: a.N = None,
+    gamma: a.Gamma = None,
+    alpha: a.Alpha = None,
+    k: a.K = None,
     template: o.Template = None,
     pairs: o.Pairs = None,
     as_published: o.AsPublished = False,
+    weighting: o.Weighting = None,
+    non_adaptive: o.NonAdaptive = False,
+    pi0: o.Pi0 = None,
+    lambda_: o.Lambda = None,
+    dependence: o.Dependence = None,
+    min_n: a.MinN = None,
+    max_n: a.MaxN = None,
+    min_gamma: a.MinGamma = None,
+    max_gamma: a.MaxGamma = None,
+    features: a.Features = None,
+    fail_on: a.FailOn = None,
     seed: o.Seed = 0,
-    examples: Annotated[int, Option("--examples", help="The length of the random search.")] = 150,
+    examples: a.Examples = 150,
     strict: Annotated[bool, Option("--strict", help="Fail on a tie lost to rounding.")] = False,
-    rtol: Annotated[float | None, Option("--rtol", help="The relative error to allow.")] = None,
-    timeout: Annotated[
-        float, Option("--timeout", help="Seconds for each reply of --command.")
-    ] = 20,
-    form: o.Format = o.Formats.table,
+    rtol: a.Rtol = None,
+    timeout: a.Timeout = None,
+    form: a.Format = a.Formats.table,
 ) -> None:
-    """Find the smallest input on which an implementation is wrong.
+    """Find an implementation's worst fault, and a small input that shows it.
 
-    The exit status is 1 when there is a finding.
+    The exit status is 1 when there is a finding, and 2 when the code could not be judged.
     """
-    from tempfile import TemporaryDirectory
-
-    from hypothesis.configuration import set_hypothesis_home_dir
-
     from fdpexact import testing
     from fdpexact.cli import _render
+    from fdpexact.testing.suite import Outcome
 
-    if (target is None) == (command is None):
-        raise InputError("Give either MODULE:FUNCTION or --command, to say what to audit.")
-    with ExitStack() as stack:
-        stack.enter_context(redirect_stdout(sys.stderr))  # What the candidate prints is no result.
-        # Hypothesis would leave a cache in the user's folder.
-        set_hypothesis_home_dir(stack.enter_context(TemporaryDirectory()))
-        stack.callback(set_hypothesis_home_dir, None)
-        if command is not None:
-            candidate = stack.enter_context(testing.Command(command, timeout))
-        else:
-            candidate = load_function(str(target))
+    with a.candidate(target, command) as candidate:
+        keywords = a.keywords(context.params)
         report = testing.audit(
             candidate,
             *o.method_and_step(context.params),
-            returns=returns,
-            seed=seed,
             strict=strict,
-            rtol=rtol,
-            examples=examples,
-            **o.given(context.params),
+            fail_on="any" if fail_on is None else fail_on,
+            **keywords,
         )
+    report = a.with_imports(report, target, candidate, context.params, keywords)
+    outcome = Outcome(f"{target or command}: {returns} of {report.method}", report)
     if form == "json":
-        say(_render.to_json({"passed": report.passed, **asdict(report)}), end="")
+        say(_render.to_json(a.as_json(report)), end="")
+    elif form == "junit":
+        say(a.as_junit([outcome]), end="")
     elif form == "csv":
         names = "kind", "direction", "detail", "cause", "test"
         rows = [*report.findings, *report.notes]
         _render.emit(form, {}, {x: [_render.plain(getattr(row, x)) for row in rows] for x in names})
     else:
         say(str(report))
-    raise Exit(0 if report.passed else 1)
+    if report.incomplete and form != "table":
+        tell(f"incomplete: {report.incomplete}")
+    raise Exit(a.status([outcome]))
