@@ -18,8 +18,9 @@ from fdpexact.model import choices
 from fdpexact.model.methods import METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import read_pvalues
-from fdpexact.model.results import A, B, C, Decision, NoHypotheses, Procedure, V, labels_of
+from fdpexact.model.results import A, B, C, Decision, Procedure, V, labels_of
 from fdpexact.model.row import OPTIONS
+from fdpexact.model.rule import NoHypotheses
 from fdpexact.pairs import PairsLike
 from fdpexact.plumbing.progress import working
 from fdpexact.templates import TemplateLike, needs_numbers

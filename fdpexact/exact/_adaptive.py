@@ -13,7 +13,8 @@ from fdpexact.exact._stepwise import Stepwise
 from fdpexact.exact._thresholds import Scaled, over
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact, Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import AdjustedRatios, Exact, Rule
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,9 @@ class _Adaptive(Rule):
 
     def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Exact] | None:
         return self._estimate(pvalues).rule(self.problem, self.alpha).adjust(pvalues, rejected)
+
+    def adjusted_ratios(self, pvalues: PValues) -> AdjustedRatios | None:
+        return self._estimate(pvalues).rule(self.problem, self.alpha).adjusted_ratios(pvalues)
 
 
 def build(problem: Problem, alpha: Fraction) -> Procedure:

@@ -20,7 +20,8 @@ from fdpexact.exact._stepwise import Stepwise, Trial
 from fdpexact.exact._thresholds import Scaled, over
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact, Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Exact, Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import tolerated_plus_one
 

@@ -20,7 +20,8 @@ from fdpexact.exact._reals import Real, adjusted_value, first_failure
 from fdpexact.exact._tails import TAILS
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact, Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Exact, Rule
 from fdpexact.plumbing.progress import track
 
 

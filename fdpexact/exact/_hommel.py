@@ -17,6 +17,7 @@ from flint import fmpq
 
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Flags, Floats, Integers, to_fmpq
 from fdpexact.exact._harmonic import Harmonic, harmonic_times
+from fdpexact.exact._hull import Corner, lower_hull
 from fdpexact.exact._reals import Real, adjusted_value
 from fdpexact.exact._running import running_records
 from fdpexact.exact._scale import Scale
@@ -24,7 +25,7 @@ from fdpexact.exact._stepwise import value_brackets
 from fdpexact.exact._thresholds import widened
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact
+from fdpexact.model.rule import Exact
 from fdpexact.plumbing.progress import track
 
 # (i, x) stands for s(i) x.
@@ -46,7 +47,7 @@ class HommelLevels:
         self._places = np.empty_like(self._order)
         self._places[self._order] = c = np.arange(len(pvalues))
         low, high = value_brackets(pvalues, self._order)
-        self._anchors = self._tangents(self._corners(low, high))
+        self._anchors = self._tangents(lower_hull(pvalues, self._order, self._ranks))
         s, slack = self._sizes()
         factors = s[:-1] / (self._ranks[self._anchors] - c)
         least, most = widened(low[self._anchors] * factors, high[self._anchors] * factors, slack)
@@ -71,28 +72,8 @@ class HommelLevels:
             2 * len(i) + 16
         ) * UNIT_ROUNDOFF
 
-    def _corners(self, low: Floats, high: Floats) -> list[tuple[int, int, fmpq]]:
-        """The place, rank and p-value of each corner of the hull."""
-        kept, before = np.flatnonzero(np.append(low[:-1] < high[1:], True)), np.inf
-        while 2 < len(kept) < 0.95 * before:
-            # A point that is proved above the chord of its neighbours is no corner.
-            x, left, middle, right = np.diff(self._ranks[kept]), kept[:-2], kept[1:-1], kept[2:]
-            chord = high[left] * x[1:] + high[right] * x[:-1]
-            is_above = low[middle] * (x[1:] + x[:-1]) > widened(chord, chord)[1]
-            before, kept = len(kept), np.delete(kept, np.flatnonzero(is_above) + 1)
-        hull: list[tuple[int, int, fmpq]] = []
-        for place in track(kept.tolist(), "Finding the hull"):
-            rank, p = int(self._ranks[place]), self._p(place)
-            while len(hull) > 1:
-                (_, x0, y0), (_, x1, y1) = hull[-2:]
-                if (y1 - y0) * (rank - x1) < (p - y1) * (x1 - x0):
-                    break
-                hull.pop()
-            hull.append((place, rank, p))
-        return hull
-
     @staticmethod
-    def _tangents(hull: list[tuple[int, int, fmpq]]) -> Integers:
+    def _tangents(hull: list[Corner]) -> Integers:
         """A corner serves every c up to where the next edge, drawn backwards, meets the axis."""
         stops = [
             max(0, x0 + 1 - max(1, int((y0 * (x1 - x0) / (y1 - y0)).ceil()))) if y0 < y1 else 0

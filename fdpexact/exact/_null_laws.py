@@ -30,9 +30,10 @@ def sum_slack(length: int) -> float:
 
 
 def exact_order(
-    low: Floats, high: Floats, name: Callable[[int], Hashable], key: Callable[[int], Any]
+    low: Floats, high: Floats, name: Callable[[int], Any], compare: Callable[[int, int], int]
 ) -> Integers:
-    """Sort numbers that lie in brackets. Those that overlap go by `key`; equal names are equal."""
+    """Sort numbers that lie in brackets. Where those overlap, `compare` tells, or equal names."""
+    key = cmp_to_key(compare)
     order = argsort(np.maximum(low, 0))
     overlaps = np.maximum.accumulate(high[order])[:-1] >= low[order[1:]]
     runs = np.flatnonzero(np.diff(overlaps, prepend=False, append=False)).reshape(-1, 2)
@@ -107,12 +108,11 @@ class Arithmetic(NullLaws):
         ends = self._transformed(np.nextafter(p, 0), np.nextafter(p, 1))
         low, high = widened(ends[0] / w[live], ends[1] / w[live])
 
-        def name(at: int) -> Hashable:
+        def name(at: int) -> object:
             given = p[at] if pvalues.source is None else pvalues.source[live[at]]
             return type(given), given, weights.which[live[at]]
 
-        key = cmp_to_key(lambda at, other: self.compare(live[at], live[other]))
-        order = exact_order(low, high, name, key)
+        order = exact_order(low, high, name, lambda i, j: self.compare(live[i], live[j]))
         self.order, self.low, self.high = live[order], np.maximum(low[order], 0), high[order]
 
     def _transformed(self, low: Floats, high: Floats) -> Brackets:
@@ -214,10 +214,10 @@ class Discrete(NullLaws):
             return _point(supports.distinct[s], int(places[s] - starts[s]))
 
         live = np.flatnonzero(places > starts)
-        key = cmp_to_key(lambda i, j: value(live[i]).compare(value(live[j])))
         bounds = supports.low.imag[places[live]], supports.high.imag[places[live]]
+        order = exact_order(*bounds, int, lambda i, j: value(live[i]).compare(value(live[j])))
         sizes = np.bincount(supports.which).tolist()
-        rising = [(s, sizes[s]) for s in live[exact_order(*bounds, int, key)].tolist()]
+        rising = [(s, sizes[s]) for s in live[order].tolist()]
         return [(value(s), size) for s, size in _largest(rising, count)]
 
 

@@ -12,14 +12,15 @@ from fdpexact.core.values import Values
 from fdpexact.exact._reals import Real, adjusted_value, compare_levels
 from fdpexact.exact._thresholds import Brackets
 from fdpexact.model.problem import Problem
-from fdpexact.model.results import Exact
+from fdpexact.model.rule import Exact
 from fdpexact.plumbing.progress import track
 
 
 class RunningLevels(ABC):
     """`order` lists the hypotheses by rank, and `at` counts along it. The others get 1."""
 
-    def __init__(self, problem: Problem, alpha: Fraction, order: Integers) -> None:
+    def __init__(self, problem: Problem, alpha: Fraction, order: Integers, length: int) -> None:
+        self._length = length
         self._problem, self._alpha, self._order = problem, alpha, order
         self._sign = 1 if problem.step == "down" else -1
 
@@ -44,8 +45,7 @@ class RunningLevels(ABC):
         return np.full(len(places), np.nan)
 
     def adjusted(self, rejected: Flags) -> Values[Exact]:
-        length = len(rejected)
-        return Values(length, partial(self._item, rejected), partial(self._floats, length))
+        return Values(self._length, partial(self._item, rejected), self._floats)
 
     def _in_steps(self) -> Brackets:
         """The brackets capped at 1, in the order of the steps; for step-up, of the negatives."""
@@ -56,23 +56,23 @@ class RunningLevels(ABC):
         return steps if self._sign == 1 else len(self._order) - 1 - steps
 
     @cached_property
-    def _holders(self) -> Integers:
+    def holders(self) -> Integers:
         """For each hypothesis, the place whose level is its adjusted value, or -1."""
         places = self._places(np.arange(len(self._order)))
         records = running_records(
             *self._in_steps(),
             lambda i, j: self.compare(int(places[j]), int(places[i])) == -self._sign,
         )
-        holders = np.full(int(self._order.max(initial=-1)) + 1, -1)
+        holders = np.full(self._length, -1)
         holders[self._order[places]] = places[records]
         return holders
 
     def _item(self, rejected: Flags, index: int) -> Exact:
-        at = int(self._holders[index]) if index < len(self._holders) else -1
+        at = int(self.holders[index])
         level = None if at < 0 else self.level(at)
         return adjusted_value(level, self._alpha, rejected[index], self._problem.precision)
 
-    def _floats(self, length: int) -> Floats:
+    def _floats(self) -> Floats:
         """Rounding is monotone, so the running extreme of the rounded levels is the rounded one."""
         low, high = self._in_steps()
         steps = _contenders(low, high)
@@ -86,7 +86,7 @@ class RunningLevels(ABC):
                 levels[at:] = 1
                 break
         (np.maximum if self._sign == 1 else np.minimum).accumulate(levels, out=levels)
-        adjusted, repeats = np.ones(length), np.diff(steps, append=len(low))
+        adjusted, repeats = np.ones(self._length), np.diff(steps, append=len(low))
         adjusted[self._order[:: self._sign]] = np.repeat(np.minimum(levels, 1), repeats)
         return adjusted
 

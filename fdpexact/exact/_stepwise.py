@@ -16,7 +16,7 @@ from fdpexact.exact._scale import Scale
 from fdpexact.exact._thresholds import Brackets, Scaled, Thresholds
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact, Rule
+from fdpexact.model.rule import AdjustedRatios, Exact, Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import Ratios
 
@@ -91,6 +91,9 @@ class Stepwise(Rule):
     def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Exact] | None:
         return _Levels(self, pvalues).adjusted(rejected) if self.thresholds.has_levels else None
 
+    def adjusted_ratios(self, pvalues: PValues) -> AdjustedRatios | None:
+        return _Levels(self, pvalues).ratios() if self.thresholds.has_levels else None
+
 
 def listed(problem: Problem, alpha: Fraction, values: Sequence[Fraction]) -> Rule:
     """The rule with these n critical values, and no adjusted p-values."""
@@ -112,7 +115,7 @@ def value_brackets(pvalues: PValues, indices: Integers) -> Brackets:
 
 class _Levels(RunningLevels):
     def __init__(self, rule: Stepwise, pvalues: PValues) -> None:
-        super().__init__(rule.problem, rule.alpha, pvalues.order()[: rule.eligible])
+        super().__init__(rule.problem, rule.alpha, pvalues.order()[: rule.eligible], len(pvalues))
         self._thresholds, self._pvalues = rule.thresholds, pvalues
         self._positions = rule.positions(len(self._order), len(pvalues))
 
@@ -135,3 +138,10 @@ class _Levels(RunningLevels):
     def nearest_at_once(self, places: Integers) -> Floats:
         positions, indices = self._positions[places], self._order[places]
         return self._thresholds.nearest_levels(positions, self._pvalues, indices)
+
+    def ratios(self) -> AdjustedRatios | None:
+        found = self._thresholds.level_ratios(self._positions)
+        if found is None or not len(self._order):
+            return None
+        (unit, tops, bottoms), at = found, self.holders
+        return unit, np.where(at < 0, -1, self._order[at]), tops[at], bottoms[at]

@@ -14,11 +14,12 @@ from fdpexact.exact._reals import Real, compare_levels
 from fdpexact.exact._scale import Scale
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact
+from fdpexact.model.rule import Exact
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import Ratios, Template, quotients
 
 Brackets = tuple[Floats, Floats]
+ScaledRatios = tuple[Fraction, Integers, Integers]
 Shape = Callable[[Integers], Ratios]
 
 # The floats below add at most six roundings to the 48 of a scale's estimate.
@@ -78,6 +79,10 @@ class Thresholds(ABC):
         """`nearest_level` of the p-values at `indices`, wherever doubles can tell it, else NaN."""
         return np.full(len(positions), np.nan)
 
+    def level_ratios(self, positions: Integers) -> ScaledRatios | None:
+        """The levels over p, if they are proportional to it."""
+        return None
+
 
 class Scaled(Thresholds):
     """scale * shape(max(i, k)). With `unit` = alpha / scale, they are proportional to alpha."""
@@ -113,12 +118,12 @@ class Scaled(Thresholds):
     def values(self, count: int) -> Values[Exact]:
         return ScaledValues(self, count)
 
-    def ratios(self, count: int) -> tuple[Fraction, Integers, Integers] | None:
-        top, bottom = self._ratios(np.arange(count))
-        scale = self._scale.times(fmpq(1)).rational()
-        if scale is None or object in (top.dtype, bottom.dtype):
-            return None
-        return to_fraction(scale), top, bottom
+    def ratios(self, count: int) -> ScaledRatios | None:
+        return _in_64_bits(self._scale, *self._ratios(np.arange(count)))
+
+    def level_ratios(self, positions: Integers) -> ScaledRatios | None:
+        assert self._unit is not None
+        return _in_64_bits(self._unit, *self._ratios(positions)[::-1])
 
     def brackets(self, positions: Integers) -> Brackets:
         estimates = self._scale.estimate * quotients(self._ratios(positions))
@@ -169,7 +174,7 @@ class ScaledValues(Values[Exact]):
         super().__init__(count, thresholds.value, partial(thresholds.floats, count))
         self._thresholds = thresholds
 
-    def ratios(self) -> tuple[Fraction, Integers, Integers] | None:
+    def ratios(self) -> ScaledRatios | None:
         """A scale and 64-bit integers with item i = scale * tops[i] / bottoms[i], if any."""
         return self._thresholds.ratios(len(self))
 
@@ -184,10 +189,18 @@ class GavrilovBenjaminiSarkar(Scaled):
     def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
         return np.full(len(positions), np.nan)
 
+    def level_ratios(self, positions: Integers) -> None:
+        return None
+
     def level_brackets(self, positions: Integers, low: Floats, high: Floats) -> Brackets:
         factors = (self._problem.n - positions) / (positions + 1)
         with np.errstate(divide="ignore"):
             return widened(low / (1 - low) * factors, high / (1 - high) * factors)
+
+
+def _in_64_bits(scale: Scale, top: Integers, bottom: Integers) -> ScaledRatios | None:
+    exact = None if object in (top.dtype, bottom.dtype) else scale.times(fmpq(1)).rational()
+    return None if exact is None else (to_fraction(exact), top, bottom)
 
 
 def over(size: int) -> Shape:

@@ -18,7 +18,7 @@ from fdpexact.exact._running import RunningLevels
 from fdpexact.exact._thresholds import Brackets, widened
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Exact, Rule
+from fdpexact.model.rule import Exact, Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import tolerated_plus_one
 
@@ -59,7 +59,7 @@ class _Levels(RunningLevels):
         order = self.laws.order
         self._divisors, self._counts = factor.parts(problem, np.arange(1, len(order) + 1))
         self._summed = (np.argsort(self._weights.which) if factor.takes_largest else order)[::-1]
-        super().__init__(problem, alpha, order)
+        super().__init__(problem, alpha, order, problem.n)
 
     @cached_property
     def _sums(self) -> list[fmpq]:
@@ -95,10 +95,10 @@ class Weighted(Rule):
             return Real.of(self.alpha).compare(levels.level(at)) >= levels.laws.point(order[at])[1]
 
         if self.problem.step == "down":
-            doubtful = track(np.flatnonzero(may_fail), "Deciding")
+            doubtful = track(np.flatnonzero(may_fail).tolist(), "Deciding")
             count = next((at for at in doubtful if not passes(at)), len(order))
         else:
-            hopeful = track(np.flatnonzero(may_pass)[::-1], "Deciding")
+            hopeful = track(np.flatnonzero(may_pass)[::-1].tolist(), "Deciding")
             count = next((at + 1 for at in hopeful if passes(at)), 0)
         rejected = np.zeros(len(pvalues), dtype=bool)
         rejected[order[:count]] = True

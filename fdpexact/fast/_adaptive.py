@@ -10,7 +10,8 @@ from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.fast._stepwise import Stepwise, scaled
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from fdpexact.fast._fixed import harmonic
 from fdpexact.fast._stepwise import scaled
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 from fdpexact.templates import tolerated_plus_one
 
 

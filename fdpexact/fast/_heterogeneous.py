@@ -15,7 +15,8 @@ from fdpexact.core.sorting import argsort
 from fdpexact.fast._stepwise import count_rejected
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import tolerated_plus_one
 

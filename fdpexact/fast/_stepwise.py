@@ -11,7 +11,7 @@ from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.sorting import argsort
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Rule
+from fdpexact.model.rule import Rule
 from fdpexact.templates import Ratios, quotients, scaled_quotients
 
 

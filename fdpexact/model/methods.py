@@ -273,6 +273,16 @@ _OTHERS = (
         top_hits=True,
     ),
     Method(
+        "support-line",
+        "convex",
+        {"up": "Soloff, Xiang and Fithian (2024)"},
+        "the expected largest local fdr",
+        _INDEPENDENT + ", the others with a falling density",
+        _sizes(20_000_000, 20_000_000, 100),
+        aliases=("lfdr", "lfdr_sl"),
+        top_hits=True,
+    ),
+    Method(
         "hommel",
         "closed",
         {"up": "Hommel (1988)"},

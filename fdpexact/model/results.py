@@ -2,25 +2,22 @@
 
 import json
 import os
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from fdpexact.core.arguments import read_integer
-from fdpexact.core.enclosure import Enclosure
 from fdpexact.core.errors import InputError, LimitError
 from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.precision import quiet_underflow
 from fdpexact.core.values import AdjustedValues, Values, keep_sides
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues, read_pvalues
-
-Exact: TypeAlias = Fraction | Enclosure
+from fdpexact.model.rule import AdjustedRatios, Exact, Rule
 
 # An engine's critical values, adjusted p-values, constant and beta. A bare `Procedure` or
 # `Decision` is the exact engine's. Python has defaults for these from 3.13 on.
@@ -34,30 +31,6 @@ if TYPE_CHECKING:
     B = typing_extensions.TypeVar("B", default=Fraction)
 else:
     V, A, C, B = map(TypeVar, "VACB")
-
-
-class Rule(ABC):
-    """An engine's side of a procedure.
-
-    It is given n p-values. If it `skips_ones` it can be given fewer, and then the last is a 1
-    that stands for all the rest: see `Problem.ranks`.
-    """
-
-    skips_ones = False
-
-    def critical_values(self, count: int) -> Values[Any] | Floats | None:
-        """The first `count`, if the procedure has any before it sees the p-values."""
-        return None
-
-    def null_share(self, pvalues: PValues) -> Fraction | float | None:
-        """The estimate of n0 / n that an adaptive method divides its level by."""
-        return None
-
-    @abstractmethod
-    def decide(self, pvalues: PValues) -> Flags: ...
-
-    @abstractmethod
-    def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Any] | Floats | None: ...
 
 
 class _Result:
@@ -274,6 +247,12 @@ class Decision(_Result, Generic[V, A, C, B]):
     def pi0(self) -> B | None:
         return cast("B | None", self._rule.null_share(self._padded))
 
+    @quiet_underflow
+    def adjusted_ratios(self) -> AdjustedRatios | None:
+        """For writers of large files: the adjusted values of the present p-values, all at once."""
+        found, count = self._rule.adjusted_ratios(self._padded), len(self._given)
+        return found and (found[0], found[1][:count], found[2][:count], found[3][:count])
+
     def to_frame(self) -> "pandas.DataFrame":
         """One row for each p-value, in doubles, under the index of a pandas input.
 
@@ -303,19 +282,6 @@ class Decision(_Result, Generic[V, A, C, B]):
 
     def __repr__(self) -> str:
         return f"<Decision {self.method} {self.step}: {self.count} of {self.n} rejected>"
-
-
-@dataclass(frozen=True)
-class NoHypotheses(Rule):
-    """The rule for n = 0. `nothing` is an empty sequence of the engine's kind."""
-
-    nothing: Values[Any] | Floats
-
-    def decide(self, pvalues: PValues) -> Flags:
-        return np.zeros(0, dtype=bool)
-
-    def adjust(self, pvalues: PValues, rejected: Flags) -> Values[Any] | Floats:
-        return self.nothing
 
 
 @dataclass(frozen=True)

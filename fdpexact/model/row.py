@@ -33,8 +33,9 @@ class Method:
     family : str
         Each engine builds the method in its module of this name. "fixed" has a formula for its
         critical values, "rescaled" divides a template by a constant, "solved" and "sharp" search
-        for their values, "adaptive" estimates the share of nulls, and "closed" is closed testing.
-        Weights or supports move a call to the family "heterogeneous".
+        for their values, "adaptive" estimates the share of nulls, "closed" is closed testing, and
+        "convex" follows the hull of the p-values. Weights or supports move a call to the family
+        "heterogeneous".
     theorems : mapping
         The source of each direction that the method has.
     takes : tuple of str
@@ -102,7 +103,7 @@ class Method:
 
     @property
     def has_critical_values(self) -> bool:
-        return self.family not in ("adaptive", "closed")
+        return self.family not in ("adaptive", "closed", "convex")
 
     @property
     def calibration(self) -> str:

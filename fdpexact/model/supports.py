@@ -142,7 +142,8 @@ def read_supports(values: Any, kept: Flags) -> Supports:
         list(values) if is_matrix else read_sequence(values, "supports"), "supports", kept
     )
     numbers: dict[int, int] = {}
-    distinct, points = [], 0
+    distinct: list[Support] = []
+    points = 0
     for place in track(np.flatnonzero(kept).tolist(), "Reading the supports"):
         if id(items[place]) not in numbers:
             numbers[id(items[place])] = len(distinct)

@@ -13,7 +13,8 @@ from fdpexact.core.numbers import Flags
 from fdpexact.core.values import Values
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.reference._classical import harmonic
 from fdpexact.reference._stepwise import Built, adjusted, ascending, within

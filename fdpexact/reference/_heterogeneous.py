@@ -18,7 +18,8 @@ from fdpexact.core.precision import mpmath_digits
 from fdpexact.core.values import Values
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.reference._arithmetic import to_mpf
 from fdpexact.reference._classical import at_risk, binomial_tail

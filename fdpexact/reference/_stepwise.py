@@ -14,7 +14,8 @@ from fdpexact.core.numbers import Flags
 from fdpexact.core.values import Values
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
-from fdpexact.model.results import Procedure, Rule
+from fdpexact.model.results import Procedure
+from fdpexact.model.rule import Rule
 from fdpexact.reference._arithmetic import numeric
 
 Built: TypeAlias = Procedure[Values[Any], Values[Any], Any, Any]

@@ -131,3 +131,13 @@ def test_theorem_3_4_as_published_names_the_law_when_its_constant_vanishes(engin
     arguments = {"n": 3, "gamma": 0.1, "k": 2, "as_published": True, "pairs": "countermonotone"}
     with pytest.raises(LimitError, match=r"this pair law.*repaired"):
         engine.procedure("positive-pairwise", "up", **arguments)
+
+
+@pytest.mark.parametrize("method", ["holm", "BY", "storey-taylor-siegmund"])
+def test_adjusted_values_as_ratios_are_the_items(method):
+    p = [Fraction(x) for x in ("0.03", "0.001", "0.03", "0.6", "0.011", "1")]
+    decision = fdpexact.reject(p[:5], method, n=7)
+    unit, *columns = decision.adjusted_ratios()
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    assert [1 if at < 0 else min(1, unit * p[at] * a / b) for at, a, b in rows] == decision.adjusted
+    assert fdpexact.reject(p, "gavrilov-benjamini-sarkar").adjusted_ratios() is None
