@@ -36,7 +36,7 @@ def with_fewer_hypotheses(
     passing, is_cheap = max(trial.k, domain.min_n) - 1, budget(oracle).reuse <= 2
     while passing + 1 < trial.n:
         n = passing + 1 if passing < _ONE_BY_ONE_UP_TO else (passing + trial.n) // 2
-        gammas = [trial.gamma, *(_OTHER_GAMMAS if is_cheap and n <= 5 else ())]
+        gammas = [trial.gamma, *(_OTHER_GAMMAS if is_cheap and n <= _ONE_BY_ONE_UP_TO else ())]
         settings = dict.fromkeys(
             domain.settled(Trial(n, gamma, trial.alpha, trial.k)) for gamma in gammas
         )
