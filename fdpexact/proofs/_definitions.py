@@ -34,6 +34,14 @@ from fdpexact.proofs._kernel.language import (
 )
 from fdpexact.proofs._kernel.terms import INTEGER, REAL, SEQUENCE, Definition, Like, Term
 
+# The hidden arguments of the definitions. A second variable with such a name would only mislead.
+_TAKEN = {
+    **dict.fromkeys(("n", "n0", "k"), INTEGER),
+    **dict.fromkeys(("gamma", "alpha", "beta"), REAL),
+    **dict.fromkeys(("c", "a", "t"), SEQUENCE),
+    **dict.fromkeys(("omega", "other"), terms.OUTCOME),
+}
+
 
 def symbol(name: str, sort: str = "real") -> Term:
     """A variable of your own: an ``"integer"``, a ``"real"``, or a ``"sequence"`` of reals.
@@ -45,6 +53,8 @@ def symbol(name: str, sort: str = "real") -> Term:
         raise InputError(f"name = {shown(name)} must be a Python identifier.")
     if sort not in (INTEGER, REAL, SEQUENCE):
         raise InputError(f"sort = {shown(sort)} is not one of: integer, real, sequence.")
+    if _TAKEN.get(name, sort) != sort:
+        raise InputError(f"{name} is a symbol of the paper, of the sort {_TAKEN[name]}.")
     return terms.variable(name, sort)
 
 
@@ -80,7 +90,7 @@ gamma, alpha, beta, x, y = map(symbol, ("gamma", "alpha", "beta", "x", "y"))
 c, a, t, f, w = (symbol(name, SEQUENCE) for name in "catfw")
 n1 = n - n0
 
-standing = chain(1, k, n0, n) & ((gamma >= 0) & (gamma < 1))
+standing = chain(1, k, n0, n) & (gamma >= 0) & (gamma < 1)
 ordered = define(
     "ordered({0}, {1}, {2})",
     [f, low, high],

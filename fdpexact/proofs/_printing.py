@@ -2,7 +2,7 @@
 
 from fdpexact.proofs._kernel import terms
 from fdpexact.proofs._kernel.language import ONE, ZERO, omega
-from fdpexact.proofs._kernel.terms import OUTCOME, SEQUENCE, Term
+from fdpexact.proofs._kernel.terms import OUTCOME, Term
 
 # How tightly each form binds, its text and its LaTeX.
 _IMPLIES, _OR, _AND, _RELATION, _SUM, _BINDER, _PRODUCT, _ATOM = range(8)
@@ -11,7 +11,8 @@ _FORMS = {
     "iff": (_IMPLIES, "{} ⟺ {}", r"{} \;\Leftrightarrow\; {}"),
     "or": (_OR, "{} or {}", r"{} \text{{ or }} {}"),
     "and": (_AND, "{} and {}", r"{} \text{{ and }} {}"),
-    "chain": (_AND, "{} ≤ {}", r"{} \le {}"),
+    "chain <=": (_AND, "{} ≤ {}", r"{} \le {}"),
+    "chain <": (_AND, "{} < {}", r"{} \lt {}"),
     "<=": (_RELATION, "{} ≤ {}", r"{} \le {}"),
     "<": (_RELATION, "{} < {}", r"{} \lt {}"),
     "=": (_RELATION, "{} = {}", "{} = {}"),
@@ -105,8 +106,6 @@ class _Printer:
         return self._operator(term)
 
     def _name(self, symbol: Term) -> str:
-        if symbol.data in ("a", "c") and symbol.sort != SEQUENCE:
-            return str(symbol.data)
         if symbol.data in _NAMES:
             return _NAMES[symbol.data][self._latex]
         name = str(symbol.data).replace("#", "_")
@@ -119,7 +118,7 @@ class _Printer:
         if kind in ("indicator", "larger", "smaller"):
             parts = [x] if kind == "indicator" else x.args
             return self._form(kind, *map(show, parts))
-        if kind == "chain":
+        if kind.startswith("chain"):
             return self._form(kind, show(x, _AND), show(y.args[1], _SUM))
         if kind == "!=":
             return self._form(kind, *(show(arg, _SUM) for arg in x.args))
@@ -183,8 +182,8 @@ def _kind(term: Term) -> str:
         return "subtract"
     if op == "not" and args[0].op == "=":
         return "!="
-    if op == "and" and args[1].op == "<=":
+    if op == "and" and args[1].op in ("<=", "<"):
         before = args[0].args[1] if args[0].op == "and" else args[0]
         if before.op in ("<=", "<") and before.args[1] is args[1].args[0]:
-            return "chain"
+            return f"chain {args[1].op}"
     return op

@@ -26,8 +26,8 @@ class Line:
     fact: Fact | None = None
 
 
-class _Stopped(Exception):
-    """Ends the function that lists the steps, at the first that fails."""
+class _Stopped(BaseException):
+    """Ends the function that lists the steps, at the first that fails. It is not an error."""
 
 
 class Proof:
@@ -213,18 +213,18 @@ class Theorem:
         try:
             self.steps(proof)
         except _Stopped:
-            proof.result = None
+            pass
         except Unproved as error:  # From `at`, on a theorem that fails.
-            proof.result, proof.failure = None, str(error)
+            proof.failure = str(error)
         except InputError:
             raise
         except Exception as error:
             place = f"after step {len(proof.lines)}"
             raise InputError(f"The steps of {self.id} raised {error!r}, {place}.") from error
-        if proof.failure is None and (
-            proof.result is None or proof.result.fact.formula is not goal
-        ):
-            proof.result, proof.failure = None, "its end: the steps do not conclude the statement"
+        if proof.result is None or proof.result.fact.formula is not goal:
+            proof.failure = proof.failure or "its end: the steps do not conclude the statement"
+        if proof.failure is not None:
+            proof.result = None
         return proof
 
     @property

@@ -6,6 +6,7 @@ from typing import Any
 
 from fdpexact.core.errors import InputError, shown
 from fdpexact.proofs import _search, _shipped
+from fdpexact.proofs._evaluation import Case, Undefined
 from fdpexact.proofs._kernel.rules import GIVENS
 from fdpexact.proofs._kernel.terms import Definition, Term
 from fdpexact.proofs._library import find
@@ -124,12 +125,20 @@ def _derived(claim: Theorem) -> Report:
     if case is None:
         return report
     values = _search.described(case, statement, hypotheses)
-    if proof.result is not None and case(statement):
+    if proof.result is not None and not _is_false(statement, case):
         rests_on = tuple(name for name in GIVENS if name in proof.result.fact.rests_on)
         return replace(report, verdict="proved", rests_on=rests_on, example=values)
     return replace(
         report, verdict="refuted", counterexample=values | _search.failing_part(case, statement)
     )
+
+
+def _is_false(statement: Term, case: Case) -> bool:
+    """A second opinion on what the kernel derived, where the case gives the statement a value."""
+    try:
+        return not case(statement)
+    except Undefined:
+        return False
 
 
 def _formula(term: Term) -> Formula:

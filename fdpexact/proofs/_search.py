@@ -3,6 +3,7 @@
 The cases come from a seeded generator and the work is counted, so the result is always the same.
 """
 
+import operator
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -16,35 +17,37 @@ from fdpexact.proofs._kernel import solvers, terms
 from fdpexact.proofs._kernel.language import all_of, n, n0
 from fdpexact.proofs._kernel.terms import INTEGER, OUTCOME, REAL, SEQUENCE, Term
 
-_CASES_PER_SIZE, _WORK_PER_SIZE, _LARGEST_GUESS = 600, 300_000, 10_000
+_CASES_PER_SIZE, _WORK_PER_SIZE, _LARGEST_GUESS = 400, 200_000, 10_000
 _LEVELS = tuple(map(Fraction, ("1/20", "1/10", "1/5", "1/4", "1/3", "1/2", "3/4")))
 _GAMMAS = tuple(map(Fraction, ("0", "1/10", "1/4", "1/3", "1/2", "2/3")))
 _VALUES = (Fraction(0), Fraction(1, 100), *_LEVELS, Fraction(1))
+_PAIR_LAWS: dict[Any, str] = {operator.mul: "uv", min: "min(u, v)"}
+# The sizes to try for each kind of case. A typical one has two or more nulls, independent and
+# uniform, and nothing at an end of its range. Only "any" has such things as a negative level.
+_EVERYWHERE = {"ordinary": (1, 2, 3, 4, 5), "any": (1, 2, 3)}
 _UNUSUAL = tuple(map(Fraction, ("-1", "-1/2", "0", "1", "2")))
 
 
 def example(statement: Term, hypotheses: Sequence[Term]) -> Case | None:
     """A case that meets the hypotheses, and the statement's own condition if it has one."""
-    conditions = [*hypotheses, *statement.args[: statement.op == "implies"]]
-    wanted = all_of(*conditions, statement | ~statement)
-    return _first(wanted, all_of(*conditions), (3, 4, 2, 1, 5), typical=True)
+    wanted = all_of(*hypotheses, *statement.args[: statement.op == "implies"])
+    return _first(wanted, statement, {"typical": (3, 4), "ordinary": (2, 1, 3, 5), "any": (2,)})
 
 
 def counterexample(statement: Term, hypotheses: Sequence[Term]) -> Case | None:
-    wanted = all_of(*hypotheses, ~statement)
-    return _first(wanted, wanted, (1, 2, 3, 4, 5), typical=False)
+    return _first(all_of(*hypotheses, ~statement), statement, _EVERYWHERE)
 
 
-def _first(wanted: Term, hint: Term, sizes: Sequence[int], *, typical: bool) -> Case | None:
-    generator = random.Random(0)
-    for guess in _guesses(hint, sizes):
+def _first(wanted: Term, statement: Term, plan: Mapping[str, Sequence[int]]) -> Case | None:
+    generator, everything = random.Random(0), wanted & statement
+    for kind, guess in _guesses(wanted, plan):
         work = 0
-        for attempt in range(_CASES_PER_SIZE):
-            case = _drawn(wanted, guess, generator, typical and attempt < _CASES_PER_SIZE // 2)
+        for _ in range(_CASES_PER_SIZE):
+            case = _drawn(everything, guess, generator, kind)
             case.most_work = _WORK_PER_SIZE - work
             try:
                 if case(wanted):
-                    case.most_work = float("inf")
+                    case.most_work = case.work + _WORK_PER_SIZE
                     return case
             except Undefined:
                 pass
@@ -54,23 +57,26 @@ def _first(wanted: Term, hint: Term, sizes: Sequence[int], *, typical: bool) -> 
     return None
 
 
-def _guesses(hint: Term, sizes: Sequence[int]) -> Iterator[Mapping[Term, Any]]:
+def _guesses(wanted: Term, plan: Mapping[str, Sequence[int]]) -> Iterator[tuple[str, Any]]:
     """Each small n, and then the numbers that Z3 suggests. Those count only once confirmed."""
-    yield from ({n: size} for size in sizes)
+    yield from ((kind, {n: size}) for kind, sizes in plan.items() for size in sizes)
     try:
-        solvers.check_entailment([], ~hint)
+        solvers.check_entailment([], ~wanted)
     except solvers.Unproved as error:
         guess = {x: int(y) if x.sort == INTEGER else y for x, y in error.values.items()}
         guess.setdefault(n, max(1, guess.get(n0, 1), guess.get(k, 1)))
         if guess[n] <= _LARGEST_GUESS and guess.get(n0, 0) <= _LARGEST_GUESS:
-            yield guess
+            yield "any", guess
 
 
-def _drawn(formula: Term, guess: Mapping[Term, Any], draw: random.Random, typical: bool) -> Case:
-    """A typical case has at least two nulls, gamma above 0 and no value at an end of its range."""
+def _drawn(formula: Term, guess: Mapping[Term, Any], draw: random.Random, kind: str) -> Case:
+    typical = kind == "typical"
+
+    def sometimes() -> bool:
+        return not typical and draw.random() < 0.2
 
     def unusual() -> bool:
-        return not typical and draw.random() < 0.1
+        return kind == "any" and sometimes()
 
     values = dict(guess)
     size = max(values[n], 0)
@@ -84,7 +90,9 @@ def _drawn(formula: Term, guess: Mapping[Term, Any], draw: random.Random, typica
         elif symbol.sort == REAL:
             values.setdefault(symbol, draw.choice(_UNUSUAL if unusual() else _LEVELS))
         elif symbol.sort == SEQUENCE:
-            values[symbol] = _sequence(draw, size, _LEVELS if typical else _VALUES, unusual())
+            values[symbol] = _sequence(draw, size, _LEVELS if typical else _VALUES, not sometimes())
+            if unusual():
+                values[symbol] = tuple(draw.choice(_LEVELS + _UNUSUAL) for _ in range(size + 1))
     laws = _laws.laws(max(nulls, 0), values.get(alpha, values.get(beta, draw.choice(_LEVELS))))
     law = laws[0] if typical else draw.choice(laws)
     false_nulls = tuple(Fraction(draw.random() < 0.3) for _ in range(size - nulls))
@@ -97,7 +105,8 @@ def _drawn(formula: Term, guess: Mapping[Term, Any], draw: random.Random, typica
             )
             values[symbol] = Outcome(_point(law, points, draw), others)
     has_law = not is_pointwise or _uses(formula, "assumption")
-    return Case(values, law, false_nulls, _product if unusual() or not has_law else None)
+    pair_law = None if has_law and not sometimes() else draw.choice(list(_PAIR_LAWS))
+    return Case(values, law, false_nulls, pair_law)
 
 
 @lru_cache(maxsize=16)
@@ -105,17 +114,12 @@ def _uses(formula: Term, op: str) -> bool:
     return any(term.op == op for term in _expanded(formula))
 
 
-def _product(u: Fraction, v: Fraction) -> Fraction:
-    return u * v
-
-
-def _sequence(draw: random.Random, size: int, choices: Sequence[Fraction], unusual: bool) -> Any:
-    if unusual:
-        return tuple(draw.choice((*choices, *_UNUSUAL)) for _ in range(size + 1))
-    if draw.random() < 0.5:
+def _sequence(draw: random.Random, size: int, choices: Sequence[Fraction], rising: bool) -> Any:
+    if rising and draw.random() < 0.5:
         step = draw.choice(_LEVELS) / max(size, 1)
         return tuple(step * i for i in range(size + 1))
-    return (Fraction(0), *sorted(draw.choice(choices) for _ in range(size)))
+    drawn = [draw.choice(choices) for _ in range(size)]
+    return (Fraction(0), *(sorted(drawn) if rising else drawn))
 
 
 def _point(law: _laws.Law, points: Sequence[Fraction], draw: random.Random) -> tuple[Fraction, ...]:
@@ -167,8 +171,8 @@ def described(case: Case, statement: Term, hypotheses: Sequence[Term]) -> dict[s
         if has_false_nulls and any(x.op == "expectation" for x in parts):
             found["false_nulls"] = list(case.false_nulls)
     if any(x.op == "F" for x in parts) or any(x.data == "Assumption 3" for x in parts):
-        own = case.pair_law is None and case.values[n0] >= 2
-        found["F"] = "that of the law" if own else "uv"
+        own = "that of the law" if case.values[n0] >= 2 else "uv"
+        found["F"] = _PAIR_LAWS.get(case.pair_law, own)
     return found
 
 

@@ -149,6 +149,9 @@ class Term:
             "for and, or and not; larger and smaller for max and min; and cases for if."
         )
 
+    def __reduce__(self) -> Any:
+        raise InputError("A term cannot be copied or pickled. Build it where it is used.")
+
     def __repr__(self) -> str:
         from fdpexact.proofs._printing import as_text
 

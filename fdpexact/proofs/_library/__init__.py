@@ -1,38 +1,31 @@
 """The proofs of the paper's statements, and the lemmas that they share."""
 
 import re
+from importlib import import_module
 
 from fdpexact.core.errors import InputError, shown
-from fdpexact.proofs._library import (
-    arbitrary,
-    constants,
-    counts,
-    indices,
-    pairwise,
-    positive,
-    procedures,
-    splitting,
-    sums,
-    theorems,
-)
 from fdpexact.proofs._proof import Theorem
 
-_KINDS = ("theorem", "lemma", "proposition", "remark", "equation", "simes-inequality")
+# Each builds on those before it.
 _MODULES = (
-    sums,
-    counts,
-    indices,
-    procedures,
-    positive,
-    arbitrary,
-    pairwise,
-    splitting,
-    theorems,
-    constants,
+    *("sums", "counts", "indices", "procedures", "dependence", "simes", "lehmann_romano"),
+    *(
+        "arbitrary",
+        "pairwise",
+        "pairwise_down",
+        "pairwise_up",
+        "splitting",
+        "theorems",
+        "constants",
+    ),
 )
 _THEOREMS = {
-    x.id: x for module in _MODULES for x in vars(module).values() if isinstance(x, Theorem)
+    found.id: found
+    for module in _MODULES
+    for found in vars(import_module(f"{__name__}.{module}")).values()
+    if isinstance(found, Theorem)
 }
+_KINDS = ("theorem", "lemma", "proposition", "remark", "equation", "simes-inequality")
 
 
 def _place(name: str) -> tuple[int, list[int]]:

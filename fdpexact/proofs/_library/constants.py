@@ -22,7 +22,7 @@ from fdpexact.proofs._proof import Proof, Theorem, theorem
 from fdpexact.proofs.paper import *
 
 # A constant is a maximum over n0, so its hypotheses do not speak of n0.
-sizes = chain(1, k, n) & ((gamma >= 0) & (gamma < 1))
+sizes = chain(1, k, n) & (gamma >= 0) & (gamma < 1)
 
 
 @theorem(
@@ -83,36 +83,22 @@ def _never_above(bound: Term) -> Term:
 )
 def lr_bounds(p: Proof) -> None:
     first = p.step("the first value is beta / n", n * LR(1) == beta, [LR, g])
-    down_bound, up_bound = B1_down.at(c=LR), B1_up.at(c=LR)
-    down_top, up_top = attained(down_bound), attained(up_bound)
-    stepdown = p.step(
-        "step-down: (34), and i = 1",
-        _never_above(B1_down),
-        [
-            down_bound,
-            member(down_bound, 1),
-            bar,
-            m_bar,
-            about_m,
-            about_M,
-            equation_34.at(i=down_top),
-            first,
-        ],
-    )
-    stepup = p.step(
-        "step-up: (36), and i = 1",
-        _never_above(B1_up),
-        [
-            up_bound,
-            member(up_bound, 1),
-            tilde,
-            m_tilde(1),
-            about_m_tilde.at(i=1, j=1),
-            equation_36.at(i=up_top),
-            first,
-        ],
-    )
-    p.conclude(by=[stepdown, stepup])
+    both = []
+    for name, bound, values, index, terms in (
+        ("step-down", B1_down.at(c=LR), bar, m_bar, equation_34),
+        ("step-up", B1_up.at(c=LR), tilde, m_tilde, equation_36),
+    ):
+        top = attained(bound)
+        by = [bound, values, index, terms.at(i=top), about_M]
+        both.append(p.step(f"{name}: no term is above beta", bound <= beta, by))
+        start = p.step(
+            f"{name}: at n0 = n, the first level is the first value",
+            implies(n0 == n, values.at(c=LR)(1) == LR(1)),
+            [values, index, about_m, about_m_tilde.at(i=1, j=1)],
+        )
+        by = [member(bound, 1), about_M, start, first]
+        both.append(p.step(f"{name}: so one term is beta", implies(n0 == n, bound >= beta), by))
+    p.conclude(by=both)
 
 
 _lr_constants = [C1_down.at(a=LR), C1_up.at(a=LR)]

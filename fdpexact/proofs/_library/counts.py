@@ -28,11 +28,7 @@ def counting_false_nulls(p: Proof) -> None:
     _count(p, N1, n1)
 
 
-@theorem(
-    "No null is at 0, or above 1.",
-    (N(0) == 0) & (N(smaller(u, 1)) == N(u)),
-    [assumption_1],
-)
+@theorem("No null is at 0, or above 1.", (N(0) == 0) & (N(smaller(u, 1)) == N(u)), [assumption_1])
 def unit_interval(p: Proof) -> None:
     none = p.step("at 0", N(0) == 0, [in_unit_interval], over=each_null)
     same = p.step("above 1", N(smaller(u, 1)) == N(u), [in_unit_interval], over=each_null)

@@ -140,8 +140,14 @@ def ratio_rises(p: Proof) -> None:
         y * beta / (v + y) - x * beta / (u + x) == beta * (y * u - x * v) / ((u + x) * (v + y)),
         where=p.statement.args[0],
     )
-    top = p.step("its top", implies(p.statement.args[0], beta * (y * u - x * v) >= 0))
-    p.conclude(by=[gap, top])
+    where = p.statement.args[0]
+    top = p.step("its top is at least 0", implies(where, beta * (y * u - x * v) >= 0))
+    bottom = p.step("its bottom is positive", implies(where, (u + x) * (v + y) > 0))
+    start = p.step("the first ratio is at least 0", implies(where, x * beta / (u + x) >= 0))
+    signs = p.step("signs divide", implies((x >= 0) & (y > 0), x / y >= 0))
+    p.conclude(
+        by=[gap, top, bottom, start, signs.at(x=beta * (y * u - x * v), y=(u + x) * (v + y))]
+    )
 
 
 @theorem("The LR values are in order.", ordered(LR, 1, n), [standing, beta >= 0], id="lr-in-order")

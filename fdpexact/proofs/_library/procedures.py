@@ -37,9 +37,7 @@ def _stops(R: Term) -> Term:
     return all_of(chain(0, R, n), implies(R >= 1, passes(R)), implies(R < n, ~passes(R + 1)))
 
 
-@theorem(
-    "Step-down passes every rank up to R.", implies(chain(1, i, down.R), passes(i)), [standing]
-)
+@theorem("Step-down passes every rank up to R.", implies(chain(1, i, down.R), passes(i)))
 def passes_up_to_R(p: Proof) -> None:
     p.conclude(by=[down.R, member(every(1, down.R, passes), i)])
 
@@ -208,7 +206,7 @@ second_of_7 = share(k) * indicator(R_hat >= k) + total(
 @theorem(
     "Inequality (7) for step-up on the nulls alone.",
     chain(indicator(R_hat >= k), first_of_7, second_of_7),
-    levels,
+    [standing],
 )
 def shares(p: Proof) -> None:
     first = p.step(
@@ -250,7 +248,7 @@ def error_among_nulls(p: Proof) -> None:
     id="lemma-3.2",
 )
 def lemma_3_2(p: Proof) -> None:
-    p.conclude(by=[error_among_nulls, tilde_in_order, shares.at(t=tilde)])
+    p.conclude(by=[error_among_nulls, shares.at(t=tilde)])
 
 
 weighted_count = share(k) + total(k + 1, n0, rise)

@@ -4,24 +4,14 @@
 
 from fdpexact.proofs._kernel.terms import Like, Summand, Term
 from fdpexact.proofs._library.counts import equation_5, equation_20
-from fdpexact.proofs._library.indices import about_M, bar_in_order
+from fdpexact.proofs._library.pairwise_down import pair_weight, weight
 from fdpexact.proofs._library.procedures import T, crossing_down, setting
 from fdpexact.proofs._library.sums import by_parts, first_term, single_term
 from fdpexact.proofs._proof import Proof, theorem
 from fdpexact.proofs.paper import *
 
-split_at_K = [*setting, chain(1, K, M)]
-in_order = [about_M, bar_in_order, order(bar, 0, n0)]
 later = indicator((T >= K + 1) & (M >= K + 1))
 both = larger(P(j), P(s))
-
-
-def weight(i: Term) -> Term:
-    return larger(i, k)
-
-
-def pair_weight(i: Term) -> Term:
-    return larger(i, k) * (larger(i, k) - 1)
 
 
 def _at_level(first: Like, final: Like, value: Summand) -> Term:
@@ -49,7 +39,7 @@ def _pairs(i: Term) -> Term:
 @theorem(
     "The step-down error, by single nulls up to K and by pairs after it.",
     indicator(down.error) <= _at_level(1, K, _nulls) + _at_level(K + 1, M, _pairs),
-    split_at_K,
+    [*setting, chain(1, K, M)],
     id="equation-21",
 )
 def equation_21(p: Proof) -> None:
@@ -79,15 +69,12 @@ _parts_of_22 = _from_level(1, K, _null) - _null(K) * indicator(T >= K + 1)
         (_at_level(1, K, _null) == _parts_of_22)
         & (_parts_of_22 <= _gaps(1, K, P(j), weight) - _null(K) * later),
     ),
-    [*split_at_K, assumption_1],
+    [standing, chain(1, K, M), assumption_1],
     id="equation-22",
 )
 def equation_22(p: Proof) -> None:
     falling = p.step(
-        "the weights fall",
-        _from_level(1, K, _null) <= _gaps(1, K, P(j), weight),
-        in_order,
-        over=(i, 1, K),
+        "the weights fall", _from_level(1, K, _null) <= _gaps(1, K, P(j), weight), over=(i, 1, K)
     )
     p.conclude(by=[falling, by_parts.at(f=_null, r=T, low=1, high=K), bar(0), in_unit_interval])
 
@@ -99,7 +86,7 @@ def equation_22(p: Proof) -> None:
         _from_level(K + 2, M, _pair) + _pair(K + 1) * later,
         _gaps(K + 2, M, both, pair_weight) + _pair(K + 1) * later,
     ),
-    split_at_K,
+    [chain(1, K, M)],
     id="equation-23",
 )
 def equation_23(p: Proof) -> None:
@@ -109,41 +96,31 @@ def equation_23(p: Proof) -> None:
     falling = p.step(
         "so their inverses fall",
         _from_level(K + 2, M, _pair) <= _gaps(K + 2, M, both, pair_weight),
-        [rising, in_order],
+        [rising],
         over=(i, K + 2, M),
     )
-    p.conclude(
-        by=[
-            *(
-                falling,
-                _at_level(K + 1, M, _pair),
-                _from_level(K + 2, M, _pair),
-                rising.at(i=M + 1),
-            ),
-            first_term.at(f=lambda i: _pair(i) * indicator(T == i), low=K + 1, high=M),
-            by_parts.at(f=_pair, r=T, low=K + 2, high=M),
-        ]
-    )
+    empty = [_at_level(K + 1, M, _pair), _from_level(K + 2, M, _pair)]
+    first = first_term.at(f=lambda i: _pair(i) * indicator(T == i), low=K + 1, high=M)
+    rest = by_parts.at(f=_pair, r=T, low=K + 2, high=M)
+    p.conclude(by=[falling, empty, first, rest, rising.at(i=M + 1)])
+
+
+_joint, _single = 1 / pair_weight(K + 1), 1 / (weight(K) * (n0 - 1))
+_excess = (n0 - weight(K + 1)) / (pair_weight(K + 1) * (n0 - 1))
+_partner = P(s) <= bar(K + 1)
 
 
 @theorem(
     "The summand that joins the two sums.",
-    _pair(K + 1) - indicator(P(j) <= bar(K)) / (weight(K) * (n0 - 1))
-    <= (n0 - weight(K + 1))
-    * indicator((P(j) <= bar(K)) & (P(s) <= bar(K + 1)))
-    / (pair_weight(K + 1) * (n0 - 1))
-    + indicator(all_of(bar(K) < P(j), P(j) <= bar(K + 1), P(s) <= bar(K + 1))) / pair_weight(K + 1),
+    _joint * indicator(both <= bar(K + 1)) - _single * indicator(P(j) <= bar(K))
+    <= _excess * indicator((P(j) <= bar(K)) & _partner)
+    + _joint * indicator(all_of(bar(K) < P(j), P(j) <= bar(K + 1), _partner)),
     [standing, chain(1, K, n0 - 1)],
     id="equation-24",
 )
 def equation_24(p: Proof) -> None:
-    after, others = weight(K + 1), n0 - 1
-    same = p.identity(
-        "with equal weights, the two sides agree",
-        1 / pair_weight(K + 1) - 1 / (after * others)
-        == (n0 - after) / (pair_weight(K + 1) * others),
-    )
-    taken = p.step(
-        "the weight before is no larger", chain(0, 1 / (after * others), 1 / (weight(K) * others))
-    )
-    p.conclude(by=[same, taken])
+    least = 1 / (weight(K + 1) * (n0 - 1))
+    same = p.identity("with equal weights, the sides agree", _joint - least == _excess)
+    taken = p.step("the weight before is no larger", chain(0, least, _single))
+    sign = p.step("the first term on the right is at least 0", _excess >= 0)
+    p.conclude(by=[same, taken, sign])

@@ -6,14 +6,13 @@ from fdpexact.proofs._citations import Lemma
 from fdpexact.proofs._definitions import Stepwise
 from fdpexact.proofs._kernel.terms import Definition, Like, Term
 from fdpexact.proofs._library.arbitrary import equation_17, equation_19
+from fdpexact.proofs._library.dependence import positive
 from fdpexact.proofs._library.indices import about_M, scaled_in_order, scaled_levels
-from fdpexact.proofs._library.pairwise import capped_levels, known_pairs, pairwise_down, pairwise_up
-from fdpexact.proofs._library.positive import (
-    both_rates,
-    equation_10,
-    equation_13,
-    lr_values,
-    positive,
+from fdpexact.proofs._library.lehmann_romano import both_rates, equation_10, equation_13, lr_values
+from fdpexact.proofs._library.pairwise import capped_levels, known_pairs
+from fdpexact.proofs._library.pairwise_down import pairwise_down
+from fdpexact.proofs._library.pairwise_up import pairwise_up
+from fdpexact.proofs._library.simes import (
     positive_down,
     positive_up,
     proper_level,
@@ -197,13 +196,11 @@ def _solved(
         scaled_levels.at(x=1),
         over=(i, first, n0),
     )
+    meets = [same, scaled_in_order.at(x=1), capped_levels.at(c=a), about_M]
     rate = p.step(
         "the bound for this n0, at the best K",
         p.statement.args[0] <= bound.at(c=a),
-        [
-            *(same, scaled_in_order.at(x=1), capped_levels.at(c=a), about_M, bound.at(c=a)),
-            for_one.at(c=used, t=levels, K=best),
-        ],
+        [meets, bound.at(c=a), for_one.at(c=used, t=levels, K=best)],
     )
     p.conclude(by=[rate, member(constant, n0)])
 
