@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, BinaryIO
@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from fdpexact.cli import _render
+from fdpexact.cli._multiples import Multiples
 from fdpexact.cli._numbers import Numbers
 from fdpexact.cli._terminal import say, tell
 from fdpexact.cli._tests import Tests
@@ -25,6 +26,7 @@ from fdpexact.tables.threads import ahead
 
 ADDED = "rank", "critical_value", "adjusted", "rejected"
 _FURTHER_KEYWORDS = "weighting", "adaptive", "lambda_", "dependence"
+_SHORT_UNIT_BITS = 10_000
 _SHOWN_LABEL, _LISTED_AT_ONCE, _MOST_LISTED = 30, 1 << 17, 20_000_000
 
 
@@ -67,9 +69,13 @@ class Report:
         if decision.adjusted is None:
             return None
         ranks = None if "weights" in self.tests.keywords else decision.ranks
-        return Numbers(
+        numbers = Numbers(
             decision.adjusted, self.digits, self.fractions, ranks, decision.alpha, decision.rejected
         )
+        ratios = None if self.tests.computed else getattr(decision, "adjusted_ratios", list)()
+        if not ratios or ratios[0].denominator.bit_length() > _SHORT_UNIT_BITS:
+            return numbers
+        return replace(numbers, multiples=Multiples(self.tests.pvalues, *ratios))
 
     @cached_property
     def _computed(self) -> Numbers | None:

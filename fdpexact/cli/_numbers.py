@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fdpexact.cli import _render
+from fdpexact.cli._multiples import Multiples
 from fdpexact.core import limits
 from fdpexact.core.enclosure import bounds
 from fdpexact.core.errors import LimitError
@@ -49,6 +50,7 @@ class Numbers:
     ranks: Integers | None = None
     alpha: Fraction | None = None
     rejected: Flags | None = None
+    multiples: Multiples | None = None
 
     @cached_property
     def floats(self) -> Floats:
@@ -97,7 +99,10 @@ class Numbers:
             return lambda places: self._or_null(places, arrays.joined('"', rounded.at(places), '"'))
         if (ratios := _small_ratios(self.values)) is not None:
             return lambda places: _ratio_texts(ratios[0][places], ratios[1][places])
-        texts, which = self._rendered(~np.isnan(self.floats), self._json)
+        if self.multiples is not None:
+            texts, which = self.multiples.ratio_texts()
+        else:
+            texts, which = self._rendered(~np.isnan(self.floats), self._json)
         texts = arrays.concatenated([arrays.texts(["null"]), texts])
         return lambda places: arrays.take(texts, which[places] + 1)
 
@@ -154,10 +159,15 @@ class Numbers:
         return on_its_side(text, self.alpha, bool(self.rejected[place]), digits)
 
     def _decimal(self, place: int, digits: int) -> str:
-        value = self.values[place]
-        return self._sided(decimal_text(bounds(value)[1], digits), place, digits)
+        if self.multiples is not None:
+            text = self.multiples.decimal_text(place, digits)
+        else:
+            text = decimal_text(bounds(self.values[place])[1], digits)
+        return self._sided(text, place, digits)
 
     def _asked(self, place: int) -> str:
+        if self.multiples is not None and self.digits and not self.fractions:
+            return self._decimal(place, self.digits)
         value = self.values[place]
         text = _render.plain(value, self.digits, fractions=self.fractions)
         if self.fractions and isinstance(value, Fraction):

@@ -40,7 +40,7 @@ def _words(name: str) -> list[str]:
 
 def kind(name: str) -> str | None:
     """One of "p", "maybe p", "log" and "adjusted", or None for an unrelated name."""
-    return _kind(name.strip()) if _MAY_BE_A_NAME.search(name) and len(name) < 300 else None
+    return _kind(name.strip()) if len(name) < 300 and _MAY_BE_A_NAME.search(name) else None
 
 
 @lru_cache(maxsize=4096)
