@@ -234,7 +234,7 @@ class Engine(Generic[V, A, C, B]):
 
         References
         ----------
-        Goeman, Meijer, Krebs and Solari (2019), Biometrika 106(4), 841-856.
+        Goeman, Meijer, Krebs and Solari (2019).
 
         Examples
         --------

@@ -5,13 +5,13 @@ from flint import arb, ctx, fmpq, fmpz
 from fdpexact.exact._reals import LONGEST_BITS, Real
 
 
-def beta_level(a: int, b: int, x: fmpq) -> Real:
-    if not 0 < x < 1:
-        return Real.of(x)
+def beta_level(a: int, b: int, x: Real) -> Real:
+    if x.known in (0, 1):
+        return x
     return Real(
-        lambda: beta_sides(a, b, arb(x), arb(1 - x))[0],
-        lambda: _rational_level(a, b, x),
-        lambda: beta_sides(a, b, arb(x), arb(1 - x))[1],
+        lambda: beta_sides(a, b, x.ball(), x.ball_of_rest())[0],
+        lambda: _rational_level(a, b, x.rational()),
+        lambda: beta_sides(a, b, x.ball(), x.ball_of_rest())[1],
     )
 
 
@@ -25,9 +25,9 @@ def beta_sides(a: int, b: int, x: arb, miss: arb | None = None) -> tuple[arb, ar
     return 1 - rest, rest
 
 
-def _rational_level(a: int, b: int, x: fmpq) -> fmpq | None:
+def _rational_level(a: int, b: int, x: fmpq | None) -> fmpq | None:
     """1 - Pr(Binomial(a + b - 1, x) < a), by Horner's rule in integers."""
-    if (a + b - 1) * x.q.bit_length() > LONGEST_BITS:
+    if x is None or (a + b - 1) * x.q.bit_length() > LONGEST_BITS:
         return None
     hit, miss = x.p, x.q - x.p
     total, term = fmpz(0), fmpz(1)

@@ -14,7 +14,7 @@ from flint import arb
 from fdpexact.core import limits
 from fdpexact.core.enclosure import Enclosure, ball, precisions
 from fdpexact.core.errors import UnprovedError
-from fdpexact.core.numbers import Floats, Integers, to_fmpq, to_fraction
+from fdpexact.core.numbers import Floats, Integers, to_fraction
 from fdpexact.core.precision import ball_bits
 from fdpexact.exact._binomial import beta_level, beta_sides
 from fdpexact.exact._reals import Real
@@ -36,16 +36,19 @@ class GuoRomano(Thresholds):
     def _ball_level(self, position: int, x: arb) -> arb:
         return beta_sides(*self._shape(position), x)[0]
 
-    def level(self, position: int, p: Fraction) -> Real:
-        return beta_level(*self._shape(position), to_fmpq(p))
+    def nearest_level(self, position: int, p: Real | Fraction) -> float:
+        return self.level(position, p if isinstance(p, Real) else Real.of(p)).nearest()
 
-    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
+    def level(self, position: int, p: Real) -> Real:
+        return beta_level(*self._shape(position), p)
+
+    def compare_levels(self, position: int, p: Real, other: int, q: Real) -> int:
         if self._shape(position) == self._shape(other):
-            return (p > q) - (p < q)
+            return p.compare(q)
         return super().compare_levels(position, p, other, q)
 
     def compare(self, position: int, x: Fraction) -> int:
-        return Real.of(self._alpha).compare(self.level(position, min(x, Fraction(1))))
+        return Real.of(self._alpha).compare(self.level(position, Real.of(min(x, Fraction(1)))))
 
     def value(self, position: int) -> Enclosure:
         return self._quantile(position, self._problem.precision)

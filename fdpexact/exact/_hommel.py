@@ -15,10 +15,10 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpq
 
-from fdpexact.core.numbers import UNIT_ROUNDOFF, Flags, Floats, Integers, to_fmpq
+from fdpexact.core.numbers import UNIT_ROUNDOFF, Flags, Floats, Integers
 from fdpexact.exact._harmonic import Harmonic, harmonic_times
 from fdpexact.exact._hull import Corner, lower_hull
-from fdpexact.exact._reals import Real, adjusted_value
+from fdpexact.exact._reals import Real, adjusted_value, pvalue
 from fdpexact.exact._running import running_records
 from fdpexact.exact._scale import Scale
 from fdpexact.exact._stepwise import value_brackets
@@ -29,7 +29,7 @@ from fdpexact.model.rule import Exact
 from fdpexact.plumbing.progress import track
 
 # (i, x) stands for s(i) x.
-_Term: TypeAlias = tuple[int, fmpq]
+_Term: TypeAlias = tuple[int, Real]
 
 
 class HommelLevels:
@@ -47,7 +47,7 @@ class HommelLevels:
         self._places = np.empty_like(self._order)
         self._places[self._order] = c = np.arange(len(pvalues))
         low, high = value_brackets(pvalues, self._order)
-        self._anchors = self._tangents(lower_hull(pvalues, self._order, self._ranks))
+        self._anchors = _tangents(lower_hull(pvalues, self._order, self._ranks))
         s, slack = self._sizes()
         factors = s[:-1] / (self._ranks[self._anchors] - c)
         least, most = widened(low[self._anchors] * factors, high[self._anchors] * factors, slack)
@@ -59,8 +59,8 @@ class HommelLevels:
         self._latest = np.searchsorted(np.maximum.accumulate(reach[0]), high)
         self._own_low, _ = widened(low * s[self._latest], high, slack)
 
-    def _p(self, place: int) -> fmpq:
-        return to_fmpq(self._pvalues.exact(int(self._order[place])))
+    def _p(self, place: int) -> Real:
+        return pvalue(self._pvalues, int(self._order[place]))
 
     def _sizes(self) -> tuple[Floats, float]:
         """s(n - c) for each c, and twice its relative error with a few more roundings."""
@@ -72,16 +72,6 @@ class HommelLevels:
             2 * len(i) + 16
         ) * UNIT_ROUNDOFF
 
-    @staticmethod
-    def _tangents(hull: list[Corner]) -> Integers:
-        """A corner serves every c up to where the next edge, drawn backwards, meets the axis."""
-        stops = [
-            max(0, x0 + 1 - max(1, int((y0 * (x1 - x0) / (y1 - y0)).ceil()))) if y0 < y1 else 0
-            for (_, x0, y0), (_, x1, y1) in pairwise(hull)
-        ]
-        places = [place for place, _, _ in hull]
-        return np.repeat(places, np.diff([0, *stops, places[-1] + 1]))
-
     def _records(self, low: Floats, high: Floats) -> Integers:
         def beats(c: int, holder: int) -> bool:
             return self._compare(self._local(c), self._local(holder)) > 0
@@ -90,21 +80,21 @@ class HommelLevels:
 
     def _local(self, c: int) -> _Term:
         anchor = self._anchors[c]
-        return self._problem.n - c, self._p(anchor) / (int(self._ranks[anchor]) - c)
+        return self._problem.n - c, self._p(anchor).times(fmpq(1, int(self._ranks[anchor]) - c))
 
     def _jump(self, c: int) -> _Term:
         return self._local(int(self._holders[c]))
 
     def _real(self, term: _Term) -> Real:
         i, x = term
-        return Real.of(i * x) if self._is_simes else harmonic_times(i, i * x)
+        return x.times(fmpq(i) if self._is_simes else harmonic_times(i, fmpq(i)))
 
     def _compare(self, first: _Term, second: _Term) -> int:
         if first[0] == second[0]:
-            return Real.of(first[1]).compare(Real.of(second[1]))
+            return first[1].compare(second[1])
         return self._real(first).compare(self._real(second))
 
-    def _reaches(self, p: fmpq, c: int) -> bool:
+    def _reaches(self, p: Real, c: int) -> bool:
         return self._compare(self._jump(c), (self._problem.n - c - 1, p)) >= 0
 
     def _level(self, place: int) -> Real:
@@ -127,11 +117,11 @@ class HommelLevels:
         levels = np.minimum(jumps[c], 1)
         own = np.flatnonzero(self._own_low < np.minimum(high[c], 1))
         levels[own] = np.minimum(levels[own], self._rounded(own, c[own], np.ones_like(own)))
-        known: dict[fmpq, float] = {}
+        before: Real | None = None
         for place in track(np.flatnonzero(self._earliest < c).tolist(), "Settling ties"):
-            if (p := self._p(place)) not in known:
-                known[p] = self._level(place).nearest()
-            levels[place] = known[p]
+            if before is None or self._p(place).compare(before):
+                before, nearest = self._p(place), self._level(place).nearest()
+            levels[place] = nearest
         return levels[self._places]
 
     def _rounded(self, places: Integers, c: Integers, divisors: Integers) -> Floats:
@@ -142,6 +132,20 @@ class HommelLevels:
             p, residuals = pvalues.floats[indices], pvalues.residuals(indices)
             values = Scale.of(fmpq(1)).nearest_products(p, residuals, (sizes, divisors))
         for at in track(np.flatnonzero(np.isnan(values)).tolist(), "Adjusting"):
-            term = int(sizes[at]), self._p(places[at]) / int(divisors[at])
+            term = int(sizes[at]), self._p(places[at]).times(fmpq(1, int(divisors[at])))
             values[at] = self._real(term).nearest()
         return values
+
+
+def _tangents(hull: list[Corner]) -> Integers:
+    """For each c, its corner. One serves until the next edge, drawn backwards, meets the axis."""
+    stops = [0]
+    for corner, after in pairwise(track(hull, "Finding the tangents")):
+        is_steeper = partial(_is_steeper, corner, after)
+        stops.append(bisect_left(range(corner[1]), True, stops[-1], key=is_steeper))
+    places = [place for place, _, _ in hull]
+    return np.repeat(places, np.diff([*stops, places[-1] + 1]))
+
+
+def _is_steeper(corner: Corner, after: Corner, c: int) -> bool:
+    return corner[2].times(fmpq(after[1] - c, corner[1] - c)).compare(after[2]) > 0

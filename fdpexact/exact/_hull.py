@@ -5,29 +5,31 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpq
 
-from fdpexact.core.numbers import Integers, to_fmpq
+from fdpexact.core.numbers import Integers
+from fdpexact.exact._reals import Real, combined, pvalue
 from fdpexact.exact._stepwise import value_brackets
 from fdpexact.exact._thresholds import widened
 from fdpexact.model.pvalues import PValues
 from fdpexact.plumbing.progress import track
 
 # A place in the order, its rank and its p-value.
-Corner: TypeAlias = tuple[int, int, fmpq]
-ORIGIN: Corner = -1, 0, fmpq(0)
+Corner: TypeAlias = tuple[int, int, Real]
+ORIGIN: Corner = -1, 0, Real.of(fmpq(0))
 
 
 def lower_hull(pvalues: PValues, order: Integers, ranks: Integers, *start: Corner) -> list[Corner]:
-    """Its corners, after any that `start` puts first. Of equal p-values only the last counts."""
+    """Its corners, after any that `start` puts first."""
     hull = list(start)
     for place in track(_possible_corners(pvalues, order, ranks).tolist(), "Finding the hull"):
-        rank, p = int(ranks[place]), to_fmpq(pvalues.exact(int(order[place])))
-        while len(hull) > 1:
-            (_, x0, y0), (_, x1, y1) = hull[-2:]
-            if (y1 - y0) * (rank - x1) < (p - y1) * (x1 - x0):
-                break
+        corner = place, int(ranks[place]), pvalue(pvalues, int(order[place]))
+        while len(hull) > 1 and slope(*hull[-2:]).compare(slope(hull[-1], corner)) >= 0:
             hull.pop()
-        hull.append((place, rank, p))
+        hull.append(corner)
     return hull
+
+
+def slope(left: Corner, right: Corner) -> Real:
+    return combined(lambda low, high: (high - low) / (right[1] - left[1]), left[2], right[2])
 
 
 def _possible_corners(pvalues: PValues, order: Integers, ranks: Integers) -> Integers:

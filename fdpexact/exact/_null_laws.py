@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Hashable
-from fractions import Fraction
 from functools import cache, cached_property, cmp_to_key, partial
 from typing import Any, TypeAlias
 
@@ -13,7 +12,7 @@ from flint import arb, fmpq
 from fdpexact.core.numbers import Floats, Integers, to_fmpq
 from fdpexact.core.sorting import argsort
 from fdpexact.exact._doubles import log_of_rest, rest_of_exp
-from fdpexact.exact._reals import Real, power_of_rest
+from fdpexact.exact._reals import Real, power_of_rest, pvalue
 from fdpexact.exact._thresholds import Brackets, widened
 from fdpexact.model.pvalues import PValues
 from fdpexact.model.supports import Support, Supports
@@ -66,10 +65,13 @@ class NullLaws(ABC):
         """Decisions go by the cutoffs of floats, and adjusted p-values by their values."""
         self._pvalues, self._to_decide = pvalues, to_decide
 
-    def point(self, index: int) -> tuple[Fraction, bool]:
-        return (
-            self._pvalues.cutoff(index) if self._to_decide else (self._pvalues.exact(index), False)
-        )
+    def point(self, index: int) -> tuple[Real, bool]:
+        """The p-value, and whether it stands for the numbers just above that."""
+        value = pvalue(self._pvalues, index)
+        if not self._to_decide or value.known is None:
+            return value, False
+        cutoff, strictly = self._pvalues.cutoff(index)
+        return Real.of(cutoff), strictly
 
     def _below_one(self) -> Any:
         pvalues = self._pvalues
@@ -118,14 +120,14 @@ class Arithmetic(NullLaws):
     def _transformed(self, low: Floats, high: Floats) -> Brackets:
         return low, high
 
-    def _scaled(self, p: fmpq, ratio: fmpq) -> Real:
+    def _scaled(self, p: Real, ratio: fmpq) -> Real:
         """F_i at the weighted p-value of p, where `ratio` is w_i over the weight of p."""
-        return Real.of(p * ratio)
+        return p.times(ratio)
 
     def compare(self, index: int, other: int) -> int:
         (p, after), (q, also_after) = self.point(index), self.point(other)
         ratio = to_fmpq(self._weights.exact(other) / self._weights.exact(index))
-        return self._scaled(to_fmpq(p), ratio).compare(Real.of(q)) or after - also_after
+        return self._scaled(p, ratio).compare(q) or after - also_after
 
     @cached_property
     def groups(self) -> list[tuple[fmpq, int]]:
@@ -137,9 +139,9 @@ class Arithmetic(NullLaws):
     def total(self) -> fmpq:
         return sum((weight * size for weight, size in self.groups), fmpq(0))
 
-    def p_and_weight(self, at: int) -> tuple[fmpq, fmpq]:
+    def p_and_weight(self, at: int) -> tuple[Real, fmpq]:
         index = int(self.order[at])
-        return to_fmpq(self.point(index)[0]), to_fmpq(self._weights.exact(index))
+        return self.point(index)[0], to_fmpq(self._weights.exact(index))
 
     def brackets(self, at: int) -> Brackets:
         w = self._weights.floats
@@ -149,11 +151,11 @@ class Arithmetic(NullLaws):
 
     def largest(self, at: int, count: int) -> Groups:
         p, own = self.p_and_weight(at)
-        if p * self.total >= own * len(self._pvalues):
-            return [(Real.of(fmpq(1)), count)]
-        return [
-            (Real.of(min(p * w / own, fmpq(1))), size) for w, size in _largest(self.groups, count)
-        ]
+        one = Real.of(fmpq(1))
+        if p.times(self.total / len(self._pvalues) / own).compare(one) >= 0:
+            return [(one, count)]
+        chances = [(p.times(w / own), size) for w, size in _largest(self.groups, count)]
+        return [(F if F.compare(one) < 0 else one, size) for F, size in chances]
 
 
 class Geometric(Arithmetic):
@@ -162,7 +164,7 @@ class Geometric(Arithmetic):
     def _transformed(self, low: Floats, high: Floats) -> Brackets:
         return widened(log_of_rest(low), log_of_rest(high))
 
-    def _scaled(self, p: fmpq, ratio: fmpq) -> Real:
+    def _scaled(self, p: Real, ratio: fmpq) -> Real:
         return power_of_rest(p, ratio) if ratio else Real.of(ratio)
 
     def brackets(self, at: int) -> Brackets:
@@ -190,7 +192,7 @@ class Discrete(NullLaws):
         self.order = pvalues.order(np.flatnonzero(self._below_one()))
 
     def compare(self, index: int, other: int) -> int:
-        return Real.of(self.point(index)[0]).compare(Real.of(self.point(other)[0]))
+        return self.point(index)[0].compare(self.point(other)[0])
 
     def _places(self, at: int) -> tuple[Integers, Integers]:
         """For each support, the last point that is surely at most t, and the last that may be."""
@@ -204,7 +206,7 @@ class Discrete(NullLaws):
 
     def largest(self, at: int, count: int) -> Groups:
         supports, (places, maybe) = self._supports, self._places(at)
-        t, starts = Real.of(self.point(self.order[at])[0]), supports.starts
+        t, starts = self.point(self.order[at])[0], supports.starts
         for s in track(np.flatnonzero(places < maybe).tolist(), "Settling ties"):
             side = partial(_side, supports.distinct[s], starts[s], t)
             places[s] = bisect_right(range(maybe[s] + 1), 0, places[s] + 1, key=side) - 1

@@ -1,10 +1,12 @@
 """A nonnegative number that is known through balls, and as a rational only where that is short."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
 from flint import arb, fmpq
 
@@ -12,6 +14,7 @@ from fdpexact.core.enclosure import Enclosure, enclose
 from fdpexact.core.errors import UnprovedError
 from fdpexact.core.numbers import to_fmpq, to_fraction
 from fdpexact.core.precision import ball_bits
+from fdpexact.model.pvalues import PValues
 
 # About ten million digits. A longer rational is not worked out.
 LONGEST_BITS = 2**25
@@ -34,6 +37,13 @@ class Real:
     def of(cls, value: fmpq | Fraction) -> Self:
         exact = value if isinstance(value, fmpq) else to_fmpq(value)
         return cls(lambda: arb(exact), lambda: exact, lambda: arb(1 - exact), exact)
+
+    def ball_of_rest(self) -> arb:
+        return 1 - self.ball() if self.rest is None else self.rest()
+
+    def log_of_rest(self) -> arb:
+        x = self.ball()
+        return (-x).log1p() if x < 0.5 else self.ball_of_rest().log()
 
     def compare_quickly(self, other: "Real") -> int | None:
         """The sign of this number minus the other, unless it needs very long balls."""
@@ -79,19 +89,36 @@ class Real:
                 return (low + high) / 2 if side == 0 else high if side > 0 else low
         raise UnprovedError("Cannot prove the nearest double of a value. Use the fast engine.")
 
-    def times(self, factor: fmpq) -> "Real":
-        if self.known is not None:
-            return Real.of(self.known * factor)
-
-        def rational() -> fmpq | None:
-            exact = self.rational()
-            return None if exact is None else exact * factor
-
-        return self if factor == 1 else Real(lambda: self.ball() * factor, rational)
+    def times(self, factor: "Real | fmpq") -> "Real":
+        other = factor if isinstance(factor, Real) else Real.of(factor)
+        if self.known == 0 or other.known == 1:
+            return self
+        return other if other.known == 0 else combined(operator.mul, self, other)
 
     def number(self, digits: int) -> Fraction | Enclosure:
         exact = self.rational()
         return enclose(self.ball, digits, "a value") if exact is None else to_fraction(exact)
+
+
+def combined(formula: Callable[..., Any], *terms: Real) -> Real:
+    """A formula that serves both balls and rationals, of these numbers."""
+    if all(term.known is not None for term in terms):
+        return Real.of(formula(*(term.known for term in terms)))
+
+    def rational() -> fmpq | None:
+        exact = [term.rational() for term in terms]
+        return None if any(value is None for value in exact) else formula(*exact)
+
+    return Real(lambda: formula(*(term.ball() for term in terms)), rational)
+
+
+def pvalue(pvalues: PValues, index: int) -> Real:
+    """As a rational, 1e-95000 has 95,000 digits. As a ball it is read at once."""
+    if pvalues.source is not None and pvalues.floats[index] < 1e-300:
+        text = pvalues.source[index]
+        if isinstance(text, str) and "/" not in text and (number := Decimal(text)):
+            return Real(lambda: arb(f"{number:e}"), lambda: to_fmpq(pvalues.exact(index)))
+    return Real.of(pvalues.exact(index))
 
 
 def _nearest_end(end: arb) -> float:
@@ -112,19 +139,21 @@ def compare_levels(first: Real | None, second: Real | None) -> int:
     return first.compare(second)
 
 
-def power_of_rest(p: fmpq, exponent: fmpq) -> Real:
+def power_of_rest(p: Real, exponent: fmpq) -> Real:
     """1 - (1 - p)^exponent, for p in [0, 1] and a positive exponent."""
-    if not 0 < p < 1 or exponent == 1:
-        return Real.of(p)
-
-    def log() -> arb:
-        return (arb(-p).log1p() if 2 * p < 1 else arb(1 - p).log()) * exponent
+    if p.known in (0, 1) or exponent == 1:
+        return p
 
     def rational() -> fmpq | None:
-        power = rational_power(1 - p, exponent)
+        exact = p.rational()
+        power = None if exact is None else rational_power(1 - exact, exponent)
         return None if power is None else 1 - power
 
-    return Real(lambda: -log().expm1(), rational, lambda: log().exp())
+    return Real(
+        lambda: -(p.log_of_rest() * exponent).expm1(),
+        rational,
+        lambda: (p.log_of_rest() * exponent).exp(),
+    )
 
 
 def rational_power(base: fmpq, exponent: fmpq) -> fmpq | None:

@@ -22,6 +22,7 @@ class RunningLevels(ABC):
     def __init__(self, problem: Problem, alpha: Fraction, order: Integers, length: int) -> None:
         self._length = length
         self._problem, self._alpha, self._order = problem, alpha, order
+        self._recent: dict[tuple[int, bool], Exact] = {}  # Many hypotheses share a long value.
         self._sign = 1 if problem.step == "down" else -1
 
     @abstractmethod
@@ -68,9 +69,12 @@ class RunningLevels(ABC):
         return holders
 
     def _item(self, rejected: Flags, index: int) -> Exact:
-        at = int(self.holders[index])
-        level = None if at < 0 else self.level(at)
-        return adjusted_value(level, self._alpha, rejected[index], self._problem.precision)
+        key = int(self.holders[index]), bool(rejected[index])
+        if (value := self._recent.get(key)) is None:
+            level = None if key[0] < 0 else self.level(key[0])
+            value = adjusted_value(level, self._alpha, key[1], self._problem.precision)
+            self._recent = {key: value} if len(self._recent) > 64 else {**self._recent, key: value}
+        return value
 
     def _floats(self) -> Floats:
         """Rounding is monotone, so the running extreme of the rounded levels is the rounded one."""

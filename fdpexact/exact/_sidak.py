@@ -38,7 +38,7 @@ class HolmSidak(Thresholds):
 
     def _value(self, position: int) -> Real:
         y = min(to_fmpq(self._alpha) / self._share(position), fmpq(1))
-        return power_of_rest(y, fmpq(1, self._size(position)))
+        return power_of_rest(Real.of(y), fmpq(1, self._size(position)))
 
     def value(self, position: int) -> Enclosure:
         value = self._value(position).number(self._problem.precision)
@@ -60,10 +60,10 @@ class HolmSidak(Thresholds):
     def compare(self, position: int, x: Fraction) -> int:
         if x == 1:  # Every level from this one on has the critical value 1.
             return -(to_fmpq(self._alpha) < self._share(position))
-        return Real.of(self._alpha).compare(self.level(position, x))
+        return Real.of(self._alpha).compare(self.level(position, Real.of(x)))
 
-    def level(self, position: int, p: Fraction) -> Real:
-        return power_of_rest(to_fmpq(p), fmpq(self._size(position))).times(self._share(position))
+    def level(self, position: int, p: Real) -> Real:
+        return power_of_rest(p, fmpq(self._size(position))).times(self._share(position))
 
     def level_brackets(self, positions: Integers, low: Floats, high: Floats) -> Brackets:
         """The levels crowd below 1, and x / (1 + x) with x = -s log(1 - p) does not."""
@@ -82,8 +82,8 @@ class Sidak(HolmSidak):
     def floats(self, count: int) -> Floats:
         return np.full(count, self._value(0).nearest())
 
-    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
-        return Real.of(p).compare(Real.of(q))
+    def compare_levels(self, position: int, p: Real, other: int, q: Real) -> int:
+        return p.compare(q)
 
     def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
         """(1 - p)^n is at most exp(-np), and 1 - exp(-39) rounds to 1."""

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.values import Values
-from fdpexact.exact._reals import Real, first_failure
+from fdpexact.exact._reals import Real, first_failure, pvalue
 from fdpexact.exact._running import RunningLevels
 from fdpexact.exact._scale import Scale
 from fdpexact.exact._thresholds import Brackets, Scaled, Thresholds
@@ -119,8 +119,8 @@ class _Levels(RunningLevels):
         self._thresholds, self._pvalues = rule.thresholds, pvalues
         self._positions = rule.positions(len(self._order), len(pvalues))
 
-    def _at(self, at: int) -> tuple[int, Fraction]:
-        return int(self._positions[at]), self._pvalues.exact(int(self._order[at]))
+    def _at(self, at: int) -> tuple[int, Real]:
+        return int(self._positions[at]), pvalue(self._pvalues, int(self._order[at]))
 
     def brackets(self) -> Brackets:
         bounds = value_brackets(self._pvalues, self._order)

@@ -48,11 +48,6 @@ def _rationals(groups: Groups, copies: int = 1) -> list[tuple[fmpq, int]] | None
     return found
 
 
-def _rest(chance: Real) -> arb:
-    assert chance.rest is not None
-    return chance.rest()
-
-
 def _in_pairs(items: list[Any], combine: Callable[[Any, Any], Any]) -> Any:
     """Keeps the operands alike in size."""
     while len(items) > 1:
@@ -77,7 +72,7 @@ def _sum(a: int, m: int, groups: Groups) -> Real:
 
 def _binomial_bound(a: int, F: Floats, side: int) -> Real:
     pooled = rest_of_exp(log_of_rest(F).mean(keepdims=True))[0]
-    return beta_level(a, len(F) - a + 1, min(_moved(pooled, len(F), side), fmpq(1)))
+    return beta_level(a, len(F) - a + 1, Real.of(min(_moved(pooled, len(F), side), fmpq(1))))
 
 
 def _binomial(a: int, m: int, groups: Groups) -> Real:
@@ -86,10 +81,7 @@ def _binomial(a: int, m: int, groups: Groups) -> Real:
         return Real.of(fmpq(1))
 
     def sides() -> tuple[arb, arb]:
-        log = arb(0)
-        for chance, size in groups:
-            x = chance.ball()
-            log += ((-x).log1p() if x < 0.5 else _rest(chance).log()) * size / m
+        log = sum((chance.log_of_rest() * size for chance, size in groups), arb(0)) / m
         return beta_sides(a, m - a + 1, -log.expm1(), log.exp())
 
     def rational() -> fmpq | None:
@@ -101,7 +93,7 @@ def _binomial(a: int, m: int, groups: Groups) -> Real:
         if a == 1:
             return 1 - product
         mean = rational_power(product, fmpq(common, m))
-        return None if mean is None else beta_level(a, m - a + 1, 1 - mean).rational()
+        return None if mean is None else beta_level(a, m - a + 1, Real.of(1 - mean)).rational()
 
     return Real(lambda: sides()[0], rational, lambda: sides()[1])
 
@@ -151,7 +143,9 @@ def _count_law(polynomial: Any, a: int, trials: list[tuple[Any, Any, int]]) -> l
 def _successes(a: int, m: int, groups: Groups) -> Real:
     def side(which: int) -> arb:
         return arb(
-            _count_law(arb_poly, a, [(_rest(f), f.ball(), size) for f, size in groups])[which]
+            _count_law(arb_poly, a, [(f.ball_of_rest(), f.ball(), size) for f, size in groups])[
+                which
+            ]
         )
 
     def rational() -> fmpq | None:

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from flint import fmpq
 
-from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fmpq, to_fraction
+from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats, Integers, to_fraction
 from fdpexact.core.values import Values
-from fdpexact.exact._reals import Real, compare_levels
+from fdpexact.exact._reals import Real, combined, compare_levels
 from fdpexact.exact._scale import Scale
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues
@@ -57,7 +57,7 @@ class Thresholds(ABC):
         """The sign of the value minus x."""
 
     @abstractmethod
-    def level(self, position: int, p: Fraction) -> Real | None:
+    def level(self, position: int, p: Real) -> Real | None:
         """None stands for infinity."""
 
     @abstractmethod
@@ -67,10 +67,10 @@ class Thresholds(ABC):
         They only rank the levels, so they may bound any increasing function that keeps 0 and 1.
         """
 
-    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
+    def compare_levels(self, position: int, p: Real, other: int, q: Real) -> int:
         return compare_levels(self.level(position, p), self.level(other, q))
 
-    def nearest_level(self, position: int, p: Fraction) -> float:
+    def nearest_level(self, position: int, p: Real) -> float:
         """The nearest double of the level, capped at 1."""
         level = self.level(position, p)
         return 1.0 if level is None else level.nearest()
@@ -132,24 +132,25 @@ class Scaled(Thresholds):
     def compare(self, position: int, x: Fraction) -> int:
         return self._scale.times(self._ratio(position)).compare(Real.of(x))
 
-    def _over_unit(self, position: int, p: Fraction) -> fmpq | None:
+    def _over_unit(self, position: int, p: Real) -> Real | None:
         ratio = self._ratio(position)
-        return to_fmpq(p) / ratio if ratio else None if p else fmpq(0)
+        return p.times(1 / ratio) if ratio else p if p.known == 0 else None
 
-    def level(self, position: int, p: Fraction) -> Real | None:
+    def level(self, position: int, p: Real) -> Real | None:
         assert self._unit is not None
         factor = self._over_unit(position, p)
-        return None if factor is None else self._unit.times(factor)
+        return None if factor is None else factor.times(self._unit.times(fmpq(1)))
 
-    def compare_levels(self, position: int, p: Fraction, other: int, q: Fraction) -> int:
+    def compare_levels(self, position: int, p: Real, other: int, q: Real) -> int:
         """The unit is common to both, and can be long."""
-        factors = self._over_unit(position, p), self._over_unit(other, q)
-        return compare_levels(*(None if x is None else Real.of(x) for x in factors))
+        return compare_levels(self._over_unit(position, p), self._over_unit(other, q))
 
-    def nearest_level(self, position: int, p: Fraction) -> float:
+    def nearest_level(self, position: int, p: Real) -> float:
         assert self._unit is not None
         factor = self._over_unit(position, p)
-        return 1.0 if factor is None else min(self._unit.nearest(int(factor.p), int(factor.q)), 1)
+        if factor is None or factor.known is None:
+            return super().nearest_level(position, p)
+        return min(self._unit.nearest(int(factor.known.p), int(factor.known.q)), 1)
 
     def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
         assert self._unit is not None
@@ -182,9 +183,9 @@ class ScaledValues(Values[Exact]):
 class GavrilovBenjaminiSarkar(Scaled):
     """Not proportional to alpha, but still solvable for it: alpha = p (n + 1 - i) / (i (1 - p))."""
 
-    def _over_unit(self, position: int, p: Fraction) -> fmpq | None:
-        x = to_fmpq(p)
-        return x / (1 - x) * (self._problem.n - position) / (position + 1) if p < 1 else None
+    def _over_unit(self, position: int, p: Real) -> Real | None:
+        factor = fmpq(self._problem.n - position, position + 1)
+        return None if p.known == 1 else combined(lambda x: x / (1 - x) * factor, p)
 
     def nearest_levels(self, positions: Integers, pvalues: PValues, indices: Integers) -> Floats:
         return np.full(len(positions), np.nan)

@@ -75,7 +75,7 @@ class _Levels(RunningLevels):
 
     def level(self, at: int) -> Real:
         p, weight = self.laws.p_and_weight(at)
-        return Real.of(p / weight * self._sums[self._counts[at] - 1] / int(self._divisors[at]))
+        return p.times(self._sums[self._counts[at] - 1] / weight / int(self._divisors[at]))
 
 
 @dataclass(frozen=True)

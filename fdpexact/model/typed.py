@@ -1,7 +1,6 @@
 """P-values read as parameters are, where no critical value exists for a float to tie with."""
 
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -21,11 +20,10 @@ def as_typed(pvalues: PValues) -> PValues:
     return replace(pvalues, source=source, unsettled=unsettled)
 
 
-def _typed(pvalues: PValues, index: int) -> Fraction:
+def _typed(pvalues: PValues, index: int) -> object:
     given = (
         pvalues.precision(pvalues.floats[index])
         if pvalues.source is None
         else pvalues.source[index]
     )
-    is_float = isinstance(given, float | np.floating)
-    return read_number(given, "a p-value") if is_float else pvalues.exact(index)
+    return read_number(given, "a p-value") if isinstance(given, float | np.floating) else given

@@ -141,3 +141,22 @@ def test_adjusted_values_as_ratios_are_the_items(method):
     rows = zip(*(column.tolist() for column in columns), strict=True)
     assert [1 if at < 0 else min(1, unit * p[at] * a / b) for at, a, b in rows] == decision.adjusted
     assert fdpexact.reject(p, "gavrilov-benjamini-sarkar").adjusted_ratios() is None
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *({"method": name} for name in ("BH", "BY", "fdr_gbs", "holm-sidak", "hommel", "lfdr")),
+        {"method": "hommel", "dependence": "any"},
+        {"method": "guo-romano", "gamma": 0.3},
+        {"method": "holm", "weights": [1, 2, 3] * 3},
+        {"method": "poisson-binomial", "gamma": 0.3, "weights": [1, 2, 3] * 3},
+    ],
+    ids=str,
+)
+def test_text_below_the_doubles_is_compared_in_balls_and_gives_the_exact_values(arguments):
+    p = ["1e-400", "2e-400", "20e-401", "3e-400", "7.5e-400", "1e-900", "0e-500", "1e-310", "0.3"]
+    decision, expected = (e.reject(p, alpha="7e-400", **arguments) for e in (fdpexact, reference))
+    assert decision.rejected.tolist() == expected.rejected.tolist()
+    assert decision.adjusted == expected.adjusted
+    assert decision.adjusted.to_floats().tolist() == nearest_on_its_side(expected)
