@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -124,11 +123,7 @@ class Report:
             if output.format == "parquet":
                 return self._write_parquet(file, header, numbers)
             if output.format == "xlsx":
-                blocks = (
-                    [x.to_pylist() for x in (*columns, *self._decisions(rows, numbers))]
-                    for rows, columns in self._placed(table.blocks())
-                )
-                return writer.write_workbook(file, chain([[[name] for name in header]], blocks))
+                return writer.write_workbook(file, self._sheet(header, numbers))
             delimiter = "\t" if output.format == "tsv" else ","
 
             def lines(given: Iterable[Array], added: Iterable[Array] = ()) -> bytes:
@@ -142,6 +137,14 @@ class Report:
             ):
                 file.write(data)
         return None
+
+    def _sheet(self, header: list[str], numbers: list[Numbers]) -> Iterator[list[list[str]]]:
+        table = self.tests.table
+        yield [[name] for name in header]
+        for rows, columns in self._placed(table.blocks()):
+            block = [x.to_pylist() for x in (*columns, *self._decisions(rows, numbers))]
+            block[table.column] = list(map(writer.shortest, block[table.column]))
+            yield block
 
     def _placed(self, blocks: Iterable[Sequence[Array]]) -> Iterator[tuple[Integers, Any]]:
         """Each block of columns, after the places of its rows."""
@@ -168,6 +171,8 @@ class Report:
     def _write_parquet(self, file: BinaryIO, header: list[str], numbers: list[Numbers]) -> None:
         from fdpexact.tables import parquet
 
+        if not numbers[1].is_exact and np.any(numbers[1].floats == 0):
+            tell("warning: Some adjusted values are 0 as doubles. --digits writes them as text.")
         schema, blocks = parquet.typed_columns(self.tests.table)
         added = self._decisions(np.zeros(0, np.int64), numbers, typed=True)
         for name, column in zip(header[len(schema) :], added, strict=True):

@@ -12,7 +12,9 @@ _MISSING = {"", ".", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none",
 _MISSING |= {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}  # Stata's and SAS's.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?([0-9]+))?")
 _SPELLINGS = str.maketrans({",": ".", "\u2212": "-", "d": "e", "\u200b": None, "\ufeff": None})
-_LOOKS_NUMERIC = re.compile(r"[<>≤≥=~\s]*[-+\u2212]?(?:[.,]?[0-9]\S*(?:\s[^a-zA-Z]*)?|[iI]nf)")
+_LOOKS_NUMERIC = re.compile(
+    r"(?:[pP] ?[<>≤≥=])?[<>≤≥=~\s]*[-+\u2212]?(?:[.,]?[0-9]\S*(?:\s[^a-zA-Z]*)?|[iI]nf)"
+)
 _BOUND = re.compile(r"([<>]=?|[≤≥])(.*)", re.DOTALL)
 # R's stars, and the letter of a footnote in SPSS.
 _MARKED = re.compile(r"(.{0,40}[0-9])(?: ?\*{1,3}| \.|\^?[a-d](?:,[a-d])*|\([a-z]\))")
@@ -63,7 +65,7 @@ def read_cell(cell: str, *, neg_log10: bool, takes_bounds: bool, takes_marks: bo
         return Reading("nan")
     if neg_log10 and bare.casefold() in ("inf", "+inf", "infinity"):
         return Reading("inf")
-    bound = _BOUND.fullmatch(bare)
+    bound = _BOUND.fullmatch(bare) if looks_numeric(bare) else None
     number = bound[2] if bound else bare
     text = number_text(_unmarked(number) if takes_marks else number)
     if bound and (text is None or neg_log10 or not takes_bounds):

@@ -11,7 +11,7 @@ from fdpexact.tables.options import Options
 _ROWS_COMPARED, _MOST_CANDIDATES = 20, 8
 _MAY_BE_A_LABEL = re.compile(r"[pPqQ]\W?\d*|\D+\d\d+")
 # A label with its number, as a row gives when it is split at the wrong separator.
-_UNSPLIT = re.compile(r'[;,|\t"][\s"]*([.,]?\d|NA\b)|^\W*\w+\s+(\d*[.,]\d|\d+e-)')
+_UNSPLIT = re.compile(r'[;,|\t"][\s"]*(([pP] ?[<=] ?)?[.,]?\d|NA\b)|^\W*\w+\s+(\d*[.,]\d|\d+e-)')
 
 
 @dataclass(frozen=True)

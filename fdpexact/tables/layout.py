@@ -14,6 +14,7 @@ from fdpexact.tables.options import Options
 
 _SAMPLE_ROWS, _LEAST_ROWS, _SAMPLE_CELLS = 200, 30, 50_000
 HEAD_LINES = 500
+_WIDEST_PRINTED = 200
 
 
 class Fit(NamedTuple):
@@ -209,14 +210,20 @@ def may_be_printed(layout: Layout | None, lines: list[str], options: Options) ->
         return not (fit.is_flawless or fit.has_named_values)
     if not fit.is_flawless:
         return True
-    # Names or labels of two words can make the count of words come out right by chance.
-    has_corner = (
-        layout.has_header
-        and lines[layout.start - 1].startswith(" ")
-        and all(lines[number - 1][0] != " " for number in layout.sample)
+    # An empty cell or a cell of two words can make the count of words come out right by chance.
+    if layout.dialect.delimiter or not layout.has_header:
+        return False
+    lines = head(lines)[0]
+    if not any("  " in line for line in lines) or len(layout.header) > _WIDEST_PRINTED:
+        return False
+    aligned = printed.first_table(lines, options)
+    if aligned is None:
+        return False
+    rows = {number: row for number, row, _ in layout.dialect.records(lines, layout.start)}
+    return aligned.rows.keys() >= layout.sample.keys() and (
+        aligned.header != layout.header
+        or any(rows.get(x) != row for x, row in aligned.rows.items())
     )
-    is_doubtful = has_corner or bool(layout.above) or "|" in layout.header
-    return is_doubtful and printed.is_in(head(lines)[0], options)
 
 
 def check(layout: Layout, options: Options) -> None:
@@ -238,6 +245,7 @@ def check(layout: Layout, options: Options) -> None:
     if layout.error is not None:
         raise layout.error
     name_of_column = layout.header[layout.column]
+    _check_titles(layout, options)
     for number, row in layout.sample.items():
         is_of_names = not any(map(cells.looks_numeric, row)) and sum(map(bool, row)) > 2
         if is_of_names and not row[layout.column].strip() and len(name_of_column) > 1:
@@ -245,6 +253,26 @@ def check(layout: Layout, options: Options) -> None:
                 raise InputError(
                     f"{layout.unit} {number} starts a second table, with {shown(name)} in another "
                     "column. Save each table by itself."
+                )
+
+
+def _check_titles(layout: Layout, options: Options) -> None:
+    for number, row, _ in layout.above:
+        words = " ".join(row).split()
+        if all(map(cells.looks_numeric, words)) and sum(map(cells.is_fractional, words)) > 1:
+            raise InputError(
+                f"{layout.unit} {number} holds numbers, and is above what seems to be the table: "
+                f"{shown(' | '.join(row))}. Start it with # if it is a remark."
+            )
+        is_upper_header = number == layout.start - 1 and len(row) == len(layout.header)
+        if is_upper_header and options.column is None and any(row[1:]):
+            name = f"{row[layout.column]} {layout.header[layout.column]}"
+            if names.kind(name) == "adjusted" or (
+                names.kind(name) == "log" and not options.neg_log10
+            ):
+                raise InputError(
+                    f"With the line above it, column {layout.column + 1} is named {shown(name)}, "
+                    "which is not a name of raw p-values. Choose a column with --column."
                 )
 
 

@@ -26,6 +26,10 @@ _PLAIN = re.compile(
 _SIDE_TEST = re.compile(
     r"het|hwe|hardy|levene|bartlett|shapiro|mauchly|normality|homogen|egger|pleiotrop|cochran|^q"
 )
+_MAIN_TEST = re.compile(
+    r"test|^[tfz]$|wilcox|fisher|anova|kruskal|whitney|mw|chi|rank|welch|student|spearman|pearson"
+    r"|kendall|binom|hyper|cox|lm|logi|linear|meta|combined|score|assoc|empirical|boot|enrich"
+)
 _OTHER_QUANTITY = re.compile(
     r"[a-z]{0,2}af|.*fre?q\w*|se|sd|std\w*|b|beta|effect\w*|estimate|coef\w*|or|info|r2?|rsq|i2"
     r"|.*(fc|foldchange|stat|statistic|mean|weight)|[tzfw]|pct\d|rho|cor|correlation|lower|upper"
@@ -47,7 +51,7 @@ def kind(name: str) -> str | None:
 def _kind(name: str) -> str | None:
     words = _words(name)
     joined = "".join(words)
-    if len(joined) > 60:
+    if len(joined) > 60 or (name[0] in "pP" and cells.looks_numeric(name)):  # Such as P<0.001.
         return None
     others = {word for word in words if not _PLAIN.fullmatch(word)}
     if _ADJUSTED.search(joined) or (others and others <= {"by", "q"}) or "bh" in words:
@@ -57,15 +61,14 @@ def _kind(name: str) -> str | None:
         return "log"
     if _TAIL.fullmatch(name.casefold()):
         return "p"
-    if names_p or any(map(_SIGNIFICANCE.fullmatch, words)):
+    if names_p or _is_significance(name):
         return "p" if "pval" in joined or _P.fullmatch(joined) or not others else "maybe p"
     return "maybe p" if joined in ("pr", "prob", "probability") else None
 
 
 def is_a_programs(name: str) -> bool:
     """Whether R, Stata, SPSS or SAS named it. They print bounds, stars and footnotes there."""
-    words = _words(name)
-    is_spss = any(map(_SIGNIFICANCE.fullmatch, words)) or words[-2:] == ["sided", "p"]
+    is_spss = _is_significance(name) or _words(name)[-2:] == ["sided", "p"]
     return is_spss or _TAIL.fullmatch(name.strip().casefold()) is not None
 
 
@@ -113,6 +116,7 @@ def _only_meant(header: list[str], rows: list[list[str]], neg_log10: bool) -> in
     kinds = list(map(kind, header))
     logs = [at for at, x in enumerate(kinds) if x == "log"]
     found = [at for at, x in enumerate(kinds) if x in ("p", "maybe p")]
+    found = [at for at in found if not _is_flag(header[at], filled(at))]
     if len(found) > 1:
         found = [
             at for at in found if not _is_something_else(header[at], filled(at), neg_log10)
@@ -126,6 +130,7 @@ def _only_meant(header: list[str], rows: list[list[str]], neg_log10: bool) -> in
             at
             for at, name in enumerate(header)
             if kinds[at] is None
+            and (is_side_test or not _MAIN_TEST.search(test))
             and not _OTHER_QUANTITY.fullmatch("".join(_words(name)))
             and any(cells.looks_numeric(x) and not x.strip().isdecimal() for x in filled(at))
             and all(cells.is_plausible(x, neg_log10 or is_side_test) for x in filled(at))
@@ -148,13 +153,20 @@ def _test_named(name: str) -> str:
     return "".join(word for word in words if not _PLAIN.fullmatch(word))
 
 
+def _is_significance(name: str) -> bool:
+    return any(map(_SIGNIFICANCE.fullmatch, _words(name)))
+
+
+def _is_flag(name: str, filled: list[str]) -> bool:
+    """Under "sig" there can be stars, or a 1 for each small p-value."""
+    values = (x for x in filled if x.strip().replace(",", ".") not in ("0.0", "1.0"))
+    return _is_significance(name) and bool(filled) and not any(map(cells.is_fractional, values))
+
+
 def _is_something_else(name: str, filled: list[str], neg_log10: bool) -> bool:
-    """A weak name gives way if its cells are no p-values: stars under "sig", counts under "P3"."""
-    is_flag = any(map(_SIGNIFICANCE.fullmatch, _words(name)))
-    if is_flag and len(_words(name)) == 1 and not name.strip().endswith("."):
-        return not any(map(cells.is_fractional, filled))
+    """A weak name gives way if its cells are no p-values, as counts under "P3" are not."""
     misfits = sum(not cells.is_plausible(cell, neg_log10) for cell in filled)
-    return (is_flag or kind(name) == "maybe p") and 2 * misfits > len(filled)
+    return kind(name) == "maybe p" and 2 * misfits > len(filled)
 
 
 def unused(name: str, taken: Container[str]) -> str:

@@ -21,7 +21,6 @@ _STARS = re.compile(r"(?<=\d) +(\*{1,3}|\.) *$")
 _PROSE = re.compile(r"[^\W\d]:(\s|$)|\s=\s|^\s*[a-z]\. \w")
 _TYPES = re.compile(r"<\w+>|---|str|cat|bool|[fiu](8|16|32|64)")
 _CUT_SHORT = re.compile(r"\s*\[ reached |#.{1,4}[\d,]+ more rows?|(\s*(\.{2,}|[…⋮]))+\s*$")
-_VECTOR = re.compile(r"\s*\[(\d+)\]\s(.*)", re.DOTALL)
 
 
 class _Word(NamedTuple):
@@ -56,19 +55,6 @@ def _is_value(text: str) -> bool:
     return cells.looks_numeric(text) or cells.is_missing(text)
 
 
-def vector(lines: list[str]) -> list[tuple[int, list[str]]] | None:
-    """The items of a vector that R printed as "[1] 0.2 0.5", each with its line."""
-    items: list[tuple[int, list[str]]] = []
-    for number, line in enumerate(lines, 1):
-        if items:
-            _refuse_cut_short(number, line)
-        if found := _VECTOR.fullmatch(line):
-            items += [(number, [word.strip('"')]) for word in found[2].split()]
-        elif line.strip() and not line.startswith(">"):
-            return None
-    return items or None
-
-
 def table(lines: list[str], options: Options, notes: list[str]) -> Printed | None:
     """The one table that names p-values. Tables with the same header are its parts."""
     found = _tables(lines, options)
@@ -93,8 +79,8 @@ def table(lines: list[str], options: Options, notes: list[str]) -> Printed | Non
     return Printed(chosen[0].header, rows, chosen[0].start)
 
 
-def is_in(lines: list[str], options: Options) -> bool:
-    return bool(_tables(lines, options))
+def first_table(lines: list[str], options: Options) -> Printed | None:
+    return next(iter(_tables(lines, options)), None)
 
 
 def _tables(texts: list[str], options: Options) -> list[Printed]:
@@ -110,7 +96,7 @@ def _tables(texts: list[str], options: Options) -> list[Printed]:
         if not body:
             continue
         for line in section:
-            _refuse_cut_short(line.number, line.text)
+            refuse_cut_short(line.number, line.text)
         if not _is_aligned(header, zones, body):
             return []
         found.append(_in_columns(lines[at - 1] if at else None, header, zones, body))
@@ -138,7 +124,7 @@ def _is_aligned(header: _Line, zones: list[_Word], body: list[_Line]) -> bool:
     full, edge = max(len(line.numbers) for line in body), len(header.raw)
     for line in body:
         under, numbers = _under(line, zones), line.numbers
-        if numbers and (numbers[-1].start >= edge or (len(numbers) == full and not under)):
+        if numbers and (numbers[-1].start > edge or (len(numbers) == full and not under)):
             return False
         if not all(any(fits(word, zone) for zone in zones) for word in under):
             return False
@@ -162,7 +148,7 @@ def _without_stars(found: re.Match[str]) -> str:
     return found[0] if found[0].startswith("  ") else ""
 
 
-def _refuse_cut_short(number: int, text: str) -> None:
+def refuse_cut_short(number: int, text: str) -> None:
     if _CUT_SHORT.match(text):
         raise InputError(
             f"Line {number} shows that rows were left out of the printed table: "
@@ -172,7 +158,7 @@ def _refuse_cut_short(number: int, text: str) -> None:
 
 def _zones(line: _Line, options: Options) -> list[_Word]:
     """Where a header names p-values, each out to its frame if it has one to itself."""
-    if _PROSE.search(line.text) or any(not x.text.isdecimal() for x in line.words if _is_data(x)):
+    if _PROSE.search(line.text) or any(map(_is_data, line.words)):
         return []
     if len(line.words) == 1 and not line.text.startswith(" "):
         return []
@@ -180,8 +166,8 @@ def _zones(line: _Line, options: Options) -> list[_Word]:
     zones = []
     for word in line.words:
         is_asked = word.text.casefold() in (*asked[-1:], " ".join(asked))
-        is_label = re.fullmatch(r"\w\d+|\d+", word.text)
-        if (is_asked or names.kind(word.text) in ("p", "log")) and not is_label:
+        is_label = re.fullmatch(r"\w\d\w*|\d+", word.text)
+        if (is_asked or names.kind(word.text) in ("p", "maybe p", "log")) and not is_label:
             left = line.raw[: word.start].rstrip()
             right = line.raw[word.end :].lstrip()
             is_framed = _BARS.fullmatch(left[-1:]) and _BARS.fullmatch(right[:1])
@@ -191,7 +177,9 @@ def _zones(line: _Line, options: Options) -> list[_Word]:
 
 
 def _is_data(word: _Word) -> bool:
-    return cells.is_missing(word.text) or cells.number_text(word.text.lstrip("<> ")) is not None
+    """A name can be a year, but no other number."""
+    is_number = cells.number_text(word.text.lstrip("<> ")) is not None
+    return cells.is_missing(word.text) or (is_number and not re.fullmatch(r"\d{4}", word.text))
 
 
 def _under(line: _Line, zones: list[_Word]) -> list[_Word]:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from fdpexact.core.errors import InputError, shown
 from fdpexact.plumbing.progress import working
-from fdpexact.tables import cells, printed, remarks, source, stream, workbook
+from fdpexact.tables import cells, printed, remarks, source, stream, vectors, workbook
 from fdpexact.tables import layout as layouts
 from fdpexact.tables.dialects import WORDS, Dialect, Record
 from fdpexact.tables.layout import Layout
@@ -52,8 +52,8 @@ def read_carefully(data: bytes, options: Options) -> Table:
     lines = source.text_lines(data, options.encoding, notes)
     if all(_NOTEBOOK_PREFIX.match(line) for line in lines if line.strip()):
         lines = [line[3:] for line in lines]  # As knitr and reprex show R's output.
-    if items := printed.vector(lines):
-        return _from_list(items, options, notes)
+    if vector := vectors.read(lines, options):
+        return _from_list(*vector, options, notes)
     layout = layouts.of_text(lines, options)
     if layouts.may_be_printed(layout, lines, options):
         if table := _from_printed(lines, options, notes):
@@ -84,9 +84,9 @@ def _from_printed(lines: list[str], options: Options, notes: list[str]) -> Table
 
 
 def _from_list(
-    items: list[tuple[int, list[str]]], options: Options, notes: list[str], unit: str = "Line"
+    header: list[str], items: vectors.Items, options: Options, notes: list[str], unit: str = "Line"
 ) -> Table:
-    layout = Layout(["column 1"], 0, WORDS, has_header=False, unit=unit)
+    layout = Layout(header, 0, WORDS, has_header=len(header) > 1, unit=unit)
     layout = layouts.scored(layout, {}, options)
     return _table(layout, lambda: [(*item, False) for item in items], [], options, notes)
 
@@ -125,7 +125,7 @@ def _table(
 ) -> Table:
     if layout.error is not None and (items := _one_line_list(layout, body(), options)):
         notes.append("The one line of numbers was read as a list. If it is a row, pass --column.")
-        return _from_list(items, options, notes, layout.unit)
+        return _from_list(["column 1"], items, options, notes, layout.unit)
     layouts.check(layout, options)
 
     def read(wanted: Sequence[int]) -> Iterator[Block]:
@@ -140,13 +140,12 @@ def _table(
     return collector.table(read, [*notes, *remarks.on_layout(layout, options), *rows.notes()])
 
 
-def _one_line_list(
-    layout: Layout, body: Iterable[Record], options: Options
-) -> list[tuple[int, list[str]]]:
+def _one_line_list(layout: Layout, body: Iterable[Record], options: Options) -> vectors.Items:
     """A single line of numbers has no p-value column, because it is one."""
     rows = list(islice((x for x in body if not x[2] and any(map(str.strip, x[1]))), 2))
     if len(rows) != 1 or layout.has_header or options.column is not None:
         return []
     ((number, row, _),) = rows
     is_list = all(cells.is_plausible(x, options.neg_log10) or cells.is_missing(x) for x in row)
-    return [(number, [cell]) for cell in row] if is_list else []
+    has_names = any(len(" ".join(x).split()) >= len(row) for _, x, _ in layout.above)
+    return [(number, [cell]) for cell in row] if is_list and not has_names else []

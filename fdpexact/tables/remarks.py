@@ -31,6 +31,19 @@ def on_layout(layout: Layout, options: Options) -> Iterator[str]:
             break
     if names.kind(header[column]) == "adjusted":
         yield f"{shown(header[column])} looks adjusted already. Raw p-values are needed."
+    is_unasked = options.column is None and options.header is None
+    if is_unasked and layout.has_header and not layout.is_named:
+        yield f"{shown(header[column])} was taken as a header, though it does not name p-values."
+    unshifted = [row[column - 1] for row in rows if not cells.is_missing(row[column - 1])]
+    if (
+        layout.has_row_names
+        and any(map(cells.is_fractional, unshifted))
+        and all(cells.is_plausible(cell, options.neg_log10) for cell in unshifted)
+    ):
+        yield (
+            "The rows have one cell more than the header, and the first was taken as a row name. "
+            f"If it is the last that has no name, the p-values are --column {column}."
+        )
     if len(header) == 1 and not layout.has_header and rows and all("," in x[0] for x in rows):
         yield "Commas were read as decimal marks. If they part two columns, pass --column 2."
     for at in names.matches(header, "TEST"):

@@ -37,6 +37,7 @@ class Rows:
     short: int = 0
     first_short: int = 0
     repeated: int = 0
+    first_swallowing: int = 0
 
     def blocks(self, records: Iterable[Record], wanted: Sequence[int]) -> Iterator[Block]:
         """The rows before a bad line come out first, so the first fault is the one reported."""
@@ -45,6 +46,9 @@ class Rows:
         width = len(self.layout.header)
 
         def block() -> Block:
+            if width > 1 and not self.first_swallowing and "\n" in "".join(flat):
+                found = (lines[at // width] for at, x in enumerate(flat) if self._holds_rows(x))
+                self.first_swallowing = next(found, 0)
             return Block(lines, {at: arrays.texts(flat[at::width]) for at in wanted})
 
         try:
@@ -69,6 +73,16 @@ class Rows:
             )
         if self.repeated:
             yield f"Lines that repeat the header were left out: {self.repeated}."
+        if self.first_swallowing:
+            yield (
+                f"A quotation that opens in line {self.first_swallowing} runs over lines that "
+                "could be rows, and they were read as one cell. If the mark is a stray one, rows "
+                "are lost: remove it."
+            )
+
+    def _holds_rows(self, cell: str) -> bool:
+        separators = cell.count("\n") * (len(self.layout.header) - 1)
+        return 0 < separators <= cell.count(self.layout.dialect.delimiter or "\0")
 
     def _even(self, records: Iterable[Record]) -> Iterator[tuple[int, list[str]]]:
         layout = self.layout

@@ -33,6 +33,7 @@ _UNREADABLE = {
     rb"<stata_dta>": "a Stata data file",
     rb"\$FL[23]@": "an SPSS data file",
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": "a SAS data file",
+    rb"(?i)\s*<(!doctype|html|table|div|\?xml)\b": "HTML or XML",
     rb"ARROW1\0\0": "a Feather file",
 }
 _MARKS = (

@@ -18,7 +18,7 @@ import pyarrow.csv
 from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError
 from fdpexact.plumbing.progress import working
-from fdpexact.tables import arrays, cells, remarks, source
+from fdpexact.tables import arrays, cells, remarks, source, vectors
 from fdpexact.tables import layout as layouts
 from fdpexact.tables.column import STARTS_A_NUMBER
 from fdpexact.tables.dialects import WORDS, QuotationError
@@ -48,8 +48,8 @@ def read(given: Source, options: Options) -> Table | None:
         layout = layouts.of_text(lines, options)
         if layout is None or layouts.may_be_printed(layout, lines, options):
             return None
-        if not layout.has_header and lines[layout.start].lstrip().startswith("["):
-            return None  # R's print of a vector.
+        if vectors.may_start(lines, options):
+            return None
         try:
             return _Stream(given, layout, options).table(lines, chunks)
         except InputError as error:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from itertools import islice
 from typing import BinaryIO
 
@@ -42,6 +43,15 @@ def check_sheet(rows: int, columns: int, longest: int = 0) -> None:
             f"A sheet holds {_SHEET_ROWS:,} rows, {_SHEET_COLUMNS:,} columns and {_SHEET_CELL:,} "
             "characters a cell. Write CSV or Parquet."
         )
+
+
+def shortest(cell: str) -> str:
+    """The text of a number's double, if that is the same number: a sheet then takes it as one."""
+    text = number_text(cell)
+    if text is None or len(text.partition("e")[2]) > 5:
+        return cell
+    double = repr(float(text))
+    return double.removesuffix(".0") if Decimal(double) == Decimal(text) else cell
 
 
 def _escaped(cell: str) -> str:

@@ -197,3 +197,65 @@ def test_an_adjusted_column_shows_a_filtered_table(cli, tmp_path, name, form):
 
 def test_top_hits_are_remarked_on(cli):
     assert "'FDR' implies about 400,000 tests or more" in cli(BH, DATA / "filtered.tsv").err
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            " gene pvalue maf   cell\n    a  0.001 0.3 T cell\n    b  0.002 0.4 B cell\n",
+            ".001 .002",
+        ),
+        (
+            " a pvalue  se   n\n x   0.01 0.5   u\n     0.20 0.6 a b\n w   0.03 0.7   q\n",
+            ".01 .2 .03",
+        ),
+        ("  ID  P.Value B   \n1 a b 0.01    -1.8\n2 c   0.20     1.4\n", ".01 .2"),
+        ("    g1     g2     P3 \n0.0001     NA 0.0300 \n    g4 \n0.2100 \n", ".0001 .03 .21"),
+        ("   a    b \n0.01 0.20 \n", ".01 .2"),
+        ("gene\nA a    0.01\nB       NaN\nC      0.90\nName: pvalue, dtype: float64\n", ".01 .9"),
+        ("g,diff,ttest_pvalue,cohens_d\na,0.2,0.001,0.8\n", ".001"),
+        ("g,pvalue,sig,P3\na,0.001,1,120\nb,0.5,0,98\n", ".001 .5"),
+        ("gene\tp\nA 0.01\nB 0.2\n", ".01 .2"),
+        ("g,logrank_pvalue\na,0.001\n", ".001"),
+    ],
+)
+def test_shapes_that_mislead(text, expected):
+    assert found(read(text)) == list(map(Fraction, expected.split()))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("gene,logFC,sig\na,2,1\nb,0.1,0\n", "--column"),
+        ("gene,significance\na,1.0\nb,0.0\n", "--column"),
+        ("snp,score,het_pvalue\na,9.1,0.62\n", "'score' .* or 'het_pvalue'"),
+        ("P<0.001\n0.2\n0.5\n", "Line 1"),
+        ("a\tP<0.001\nb\t0.2\nc\t0.5\n", "Line 1"),
+        ("   Min. 1st Qu.  Median    NA's \n  0.001   0.020   0.200       1 \n", "--column"),
+        ("0.1 0.2 0.3\ngene p\na 0.5\n", "Line 1 holds numbers"),
+        (",Raw,Adjusted\ngene,t,p\na,1,0.5\n", "'Adjusted p'"),
+        ("gene,p,other\nA,NA,0.01\nB,,0.2\n", "has no p-value, though"),
+        ("Model\tF\tSig.\n1\t2\t.01\nModel\tSig.\t\tB\n", "Line 3"),
+        ("0.5\n#DIV/0!\n", "Line 2"),
+        ("p\n-1e-17\n", "Rounding"),
+        ("<table>\n<tr><td>0.5</td></tr>\n</table>\n", "HTML"),
+    ],
+)
+def test_what_cannot_be_told_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("gene\tpvalue\tmaf\na\t0.001\t0.3\t1\n", "taken as a row name"),
+        ('id\tnote\tp\n1\t"\t0.002\n2\ty\t0.03\n3\t"\t0.5\n', "opens in line 2"),
+        ("NS\n0.02\n0.5\n", "'NS' was taken as a header"),
+        ("alpha,0.05\ngene,p\na,0.5\n", "could be a row"),
+        ("1,5e-07\n2,3e-08\n", "--column 2"),
+    ],
+)
+def test_no_guess_is_silent(text, words):
+    assert words in " ".join(read(text).notes)
