@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fdpexact.cli._terminal import tell
+from fdpexact.core.arguments import read_in_range
 from fdpexact.core.errors import InputError, UnprovedError, shown
 from fdpexact.core.values import Values
 from fdpexact.model.pvalues import PValues, read_pvalues
@@ -84,8 +85,8 @@ class Request:
             raise InputError("--probability has no use without --binomial.")
         if test and len(self._counts) != len(_COUNTS[test].split(",")):
             raise InputError(f"--{test} takes the columns {_COUNTS[test]}, by name or number.")
-        if test:
-            self._made([[] for _ in self._counts])
+        if given["probability"] is not None:
+            read_in_range(given["probability"], "--probability", "[0, 1]")
         pairs_of(given["where"], "--where")
         if (given["n"] or 0) < 0:
             raise InputError(f"n = {given['n']} must be at least the number of p-values.")

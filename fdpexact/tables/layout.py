@@ -211,7 +211,7 @@ def may_be_printed(layout: Layout | None, lines: list[str], options: Options) ->
     if not fit.is_flawless:
         return True
     # An empty cell or a cell of two words can make the count of words come out right by chance.
-    if layout.dialect.delimiter or not layout.has_header:
+    if layout.dialect.delimiter or not (layout.has_header or layout.above):
         return False
     lines = head(lines)[0]
     if not any("  " in line for line in lines) or len(layout.header) > _WIDEST_PRINTED:

@@ -52,7 +52,7 @@ def test_weights_from_a_column(cli, saved, engine):
         ("", "--fisher a,b,c,d --neg-log10", "--neg-log10 has no use"),
         ("", "--fisher a,b,c,d --binomial a,b", "--binomial has no use"),
         ("", "--fisher a,b,c,d --probability 0.2", "--probability has no use"),
-        ("", "--binomial a,b --probability 2", "2"),
+        ("", "--binomial a,b --probability 2", "--probability"),
         ("a,b,c,d\n1,2,3,4.5\n", "--fisher a,b,c,d", "Line 2, column 'd': '4.5' is not a whole"),
         ("a,b,c,d\n1,2,3,4.000\n", "--fisher a,b,c,d", "ambiguous"),
         ("a,b,c,d\n1,,3,4\n", "--fisher a,b,c,d", "Line 2, column 'b': the count is missing"),
@@ -124,7 +124,7 @@ GROUPS = "id,set,p\na,x,0.03\nb,x,0.03\nc,y,0.03\nd,y,0.9\ne,y,NA\n"
         ("--subset id=a --subset id=c --subset id=d --subset set=y", 2, 0),
         ("--where set=x", 2, 2),
         ("--dependence any", 4, 0),
-        ("-n 100", 4, 0),
+        ("-n 10", 4, 0),
     ],
 )
 def test_true_discoveries(cli, saved, engine, flags, size, count):
