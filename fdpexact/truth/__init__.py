@@ -3,7 +3,7 @@
 from fdpexact.truth._bound import WorstCaseBound, bound_of, worst_case_bound
 from fdpexact.truth._certificate import Question, certificate_text
 from fdpexact.truth._checker import check_certificate, examine_certificate
-from fdpexact.truth._checker_problem import CertificateError
+from fdpexact.truth._checker_problem import CertificateError, is_attained_at_cuts_only
 from fdpexact.truth._enumerated import by_enumeration
 from fdpexact.truth._independent import error_rate, false_rejection_law, worst_null_count
 from fdpexact.truth._limits import check_error_rate_size, check_worst_case_size
@@ -32,6 +32,7 @@ __all__ = [
     "examine_certificate",
     "false_rejection_law",
     "has_symbols",
+    "is_attained_at_cuts_only",
     "power",
     "worst_case",
     "worst_case_bound",

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from fdpexact.core.arguments import read_choice, read_integer
 from fdpexact.core.errors import InputError, shown
 from fdpexact.core.numbers import read_number
+from fdpexact.pairs.rational import Mixture
 from fdpexact.plumbing.files import read_text
 from fdpexact.plumbing.progress import track
 from fdpexact.truth import _checker_duals, _limits
@@ -109,6 +110,8 @@ def _check(data: Mapping[str, Any]) -> Checked:
     first, last = _read_range(data["covers"], problem.n)
     n0 = read_integer(data["n0"], "n0", first, last) if is_exact else None
     if n0 is not None:
+        may_exist = problem.law is None or isinstance(problem.law, Mixture)
+        require(may_exist or n0 <= 2 - problem.is_positive, f"no {n0} nulls are known to have F")
         require(_attained(problem, n0, data) == value, "the law does not attain the value")
 
     bounds, uncovered = [], first
@@ -121,6 +124,7 @@ def _check(data: Mapping[str, Any]) -> Checked:
         impossible += range(low, high + 1) if kind == "impossible" else []
         uncovered = high + 1
     require(uncovered > last, f"no dual covers n0 = {uncovered}")
+    require(n0 not in impossible, f"it has a law for n0 = {n0}, and also rules that out")
     require(max(bounds) == value, "the duals give another value")
     name = data["pairs"]["name"] if problem.has_pairs else None
     return Checked(int(data["version"]), problem, name, first, last, value, n0, impossible)

@@ -13,6 +13,7 @@ from fdpexact.core.numbers import read_number, to_fmpq
 from fdpexact.core.precision import ball_bits
 from fdpexact.pairs import read_law
 from fdpexact.pairs.law import Law
+from fdpexact.pairs.rational import Mixture
 from fdpexact.plumbing.progress import track
 from fdpexact.truth import _limits
 from fdpexact.truth._setting import DEPENDENCES, read_setting
@@ -68,6 +69,7 @@ class Problem:
         # A p-value stands as its cell's number from 1, or as 0; and so does a critical value.
         self._bars = [bisect_right(self.cuts, value) for value in self.values]
         self.has_pairs = data["pairs"] is not None
+        self.law: Law | None = None  # None for a custom law too, which only its table states.
         self._table: dict[tuple[Fraction, Fraction], Interval] = {}
         if self.has_pairs:
             self._read_pairs(*fields(data["pairs"], "name values"))
@@ -111,7 +113,7 @@ class Problem:
     def _read_pairs(self, name: Any, rows: Any) -> None:
         if not isinstance(name, str):
             raise TypeError("the pair law's name should be text")
-        law = None if name == CUSTOM else read_law(name)
+        law = self.law = None if name == CUSTOM else read_law(name)
         for row in items(rows, "the pair law's values"):
             u, v, low, high = numbers(row, "a value of the pair law")
             place = f"({shown(u)}, {shown(v)})"
@@ -137,6 +139,18 @@ class Problem:
         diagonal = [(t, known) for t in points if (known := self._stated(t, t))]
         for (t, low), (later, high) in pairwise(diagonal):
             require(low[0] <= high[1] and high[0] - low[1] <= 2 * (later - t), "F is no pair law")
+
+
+def is_attained_at_cuts_only(pairs: str | None, is_positive: bool, n0: int) -> bool:
+    """Whether a law that agrees with F at the cuts may have no counterpart with F itself.
+
+    Two nulls can have any F. A mixture extends to any number, if the nulls in a cell are made
+    equal with the right chance; but that may undo positive dependence.
+    """
+    if pairs is None or n0 <= (1 if is_positive else 2):
+        return False
+    law = None if pairs == CUSTOM else read_law(pairs)
+    return not isinstance(law, Mixture) or (is_positive and 0 < law.weight < 1)
 
 
 def moments(x: Sequence[int], with_pairs: bool) -> list[int]:

@@ -84,21 +84,23 @@ def _is_expression(value: Any) -> bool:
 
 
 def _read(values: Sequence[Any]) -> list[Any]:
-    """Exact expressions. They are refused if positive symbols could never put them in order."""
+    """Exact expressions, each held against the one before and the last in the same symbols."""
     import sympy
 
     expressions = [_exact(x, f"critical value {i}") for i, x in enumerate(values, start=1)]
     unsigned = {x for value in expressions for x in value.free_symbols if x.is_positive is None}
     positive = {x: sympy.Dummy(positive=True) for x in unsigned}
     signed = [sympy.Integer(0), *(value.xreplace(positive) for value in expressions)]
-    largest, is_certain = sympy.Integer(0), False
+    latest: dict[frozenset[Any], Any] = {}
+    is_certain = False
     for i, (before, value) in enumerate(pairwise(signed)):
-        if (value - before).is_negative or (value - largest).is_negative:
+        symbols = frozenset(value.free_symbols)
+        if (value - before).is_negative or (value - latest.get(symbols, 0)).is_negative:
             raise InputError(
                 f"critical_values is decreasing or negative: value {i + 1} is "
                 f"{shown(expressions[i])}. It must be nondecreasing for positive symbols."
             )
-        largest = value if value.is_number else largest
+        latest[symbols] = value
         is_certain = is_certain or bool((expressions[i] - 1).is_nonnegative)
         if is_certain:
             expressions[i] = sympy.Integer(1)

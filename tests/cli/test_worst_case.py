@@ -94,3 +94,18 @@ def test_irrational_values_are_said_to_be_rounded(cli):
 def test_bad_input(cli, line, message):
     result = cli(f"worst-case {line}", status=2)
     assert result.out == "" and message in result.err
+
+
+@pytest.mark.parametrize(
+    ("options", "is_noted"),
+    [
+        ("--pairs mixture:1/2 --dependence positive", True),
+        ("--pairs mixture:1/2", False),
+        ("--pairs independent --dependence positive", False),
+    ],
+)
+def test_a_pair_law_that_is_met_only_at_the_cuts_is_noted(cli, tmp_path, options, is_noted):
+    path = tmp_path / "c.json"
+    made = cli(f"worst-case --values 0.1,0.1,0.1 -k 2 {options} -o", path)
+    for result in (made, cli("worst-case --check", path)):
+        assert ("at the critical values" in result.err) == is_noted

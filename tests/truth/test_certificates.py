@@ -204,3 +204,18 @@ def test_a_very_narrow_enclosure_is_confirmed():
     setting = read_setting(["0.05", "0.1"], "up", 0, 2)
     result = bound_of(Question(setting, read_law("normal:0.1"), False, 1, 2), bits=2_200)
     assert check_certificate(result.certificate) == result.value
+
+
+def test_a_law_that_meets_f_at_the_cuts_must_also_be_possible():
+    """Three nulls can avoid each other below 1/10, but no three are countermonotone."""
+    three = worst_case(["1/10"] * 3, "up", gamma=0).certificate
+    named = {"name": "countermonotone", "values": [["1/10", "1/10", "0", "0"]]}
+    with pytest.raises(CertificateError, match="no 3 nulls"):
+        check_certificate({**three, "pairs": named})
+
+    ruled_out = stored("v2-impossible")
+    prices = {"constant": "1/10", "below": [[3, "1"]], "above": []}
+    loose = {"covers": [1, 2], "kind": "marginal", "dual": prices}
+    both = {**three, "pairs": ruled_out["pairs"], "duals": [loose, ruled_out["duals"][-1]]}
+    with pytest.raises(CertificateError, match="also rules that out"):
+        check_certificate(both)

@@ -159,6 +159,7 @@ def test_numbers_among_symbols_are_read_as_alone():
     ("values", "message"),
     [
         ([a, a / 2], "decreasing"),
+        ([2 * a, 0.5, a], "decreasing"),
         ([-a, b], "negative"),
         ([0.5, a, 0.25], "decreasing"),
         ([a, a < b], "not a finite real"),

@@ -112,6 +112,8 @@ def _solved(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
     fields |= {"n0": result.n0, "value": result.value}
     if isinstance(result, truth.WorstCaseBound):
         return fields, {"certificate": result.certificate}
+    stated = result.certificate["pairs"]
+    _note_a_partial_law(stated and stated["name"], dependence == "positive", result.n0)
     atoms = [atom._asdict() for atom in result.law]
     return fields | {"cuts": result.cuts}, {"law": atoms, "certificate": result.certificate}
 
@@ -129,6 +131,8 @@ def _checked(path: str) -> dict[str, Any]:
     if (checked.first, checked.last) != (1, problem.n):
         counts = _span(checked.first, checked.last)
         tell(f"note: The certificate covers n0 = {counts} only, of 1 to {problem.n}.")
+    if checked.n0 is not None:
+        _note_a_partial_law(checked.pairs, problem.is_positive, checked.n0)
     return {
         "valid": True,
         "version": checked.version,
@@ -146,6 +150,16 @@ def _checked(path: str) -> dict[str, Any]:
         "n0": checked.n0,
         "value": checked.value,
     }
+
+
+def _note_a_partial_law(pairs: str | None, is_positive: bool, n0: int) -> None:
+    from fdpexact import truth
+
+    if truth.is_attained_at_cuts_only(pairs, is_positive, n0):
+        tell(
+            "note: The value is attained by a law that agrees with the pair law at the critical "
+            "values. For the pair law itself it is an upper bound."
+        )
 
 
 def _show(
