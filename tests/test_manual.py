@@ -27,8 +27,9 @@ SESSIONS = [
 
 
 def shell(command, folder):
-    if "Rscript" in command and shutil.which("Rscript") is None:
-        pytest.skip("R is not installed")
+    for program, sign in (("Rscript", "Rscript|fdpexact.toml"), ("node", "node |fdpexact.toml")):
+        if re.search(sign, command) and shutil.which(program) is None:
+            pytest.skip(f"{program} is not installed")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {"cwd": folder, "env": {**os.environ, "PATH": path}, "capture_output": True}
     return subprocess.run(command, shell=True, text=True, check=False, **options)
@@ -52,9 +53,12 @@ def test_commands_print_what_is_shown(session, folder):
     assert not (folder / ".hypothesis").exists()
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(not all(map(shutil.which, ("Rscript", "node"))), reason="needs R and Node")
 def test_the_ci_recipe(folder):
     result = shell((folder / "examples/audit-in-ci.sh").read_text(), folder)
-    assert (result.returncode, result.stdout.count("passed:")) == (0, 4)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert result.stdout.endswith("5 passed\n") and (folder / "audit.xml").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -86,6 +90,7 @@ def test_the_stated_sizes_are_the_limits():
         assert f"| {row['exact']:,} | {row['fast']:,} | {row['reference']:,} |" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted(ROOT.glob("proofs_notebooks/*.ipynb")), ids=lambda p: p.stem
 )

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -45,6 +46,19 @@ def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
+def _ten_to(power: int) -> fmpq:
+    """p-values near 1e-95000 share most of their power of ten, which is slow to make."""
+    if abs(power) > 2 * limits.PVALUE_EXPONENT:
+        return fmpq(10) ** power
+    whole = _round_power(abs(power) // 512) * fmpz(10) ** (abs(power) % 512)
+    return fmpq(whole) if power >= 0 else 1 / fmpq(whole)
+
+
+@cache
+def _round_power(blocks: int) -> fmpz:
+    return fmpz(10) ** (512 * blocks)
+
+
 def parse_text(text: str, name: str, max_exponent: int = limits.PARAMETER_EXPONENT) -> Fraction:
     """Read a decimal such as ``1e-450`` or a ratio such as ``2/3``."""
     if len(text) > limits.NUMBER_LENGTH:
@@ -59,7 +73,7 @@ def parse_text(text: str, name: str, max_exponent: int = limits.PARAMETER_EXPONE
                 "Use a value within it."
             )
         power = int(exponent_sign + exponent) - len(decimals)
-        value = fmpz(whole + decimals) * fmpq(10) ** power
+        value = fmpz(whole + decimals) * _ten_to(power)
     elif (match := _RATIO.fullmatch(stripped)) and match[3].strip("0"):
         sign, value = match[1], fmpq(fmpz(match[2]), fmpz(match[3]))
     else:
@@ -132,7 +146,7 @@ def floor_equivalent(gamma: Fraction, n: int) -> Fraction:
 def magnitude(value: Fraction) -> int:
     """floor(log10(value)) of a positive value."""
     exponent = math.floor(math.log10(value.numerator) - math.log10(value.denominator))
-    scaled = to_fmpq(value) / fmpq(10) ** exponent
+    scaled = to_fmpq(value) / _ten_to(exponent)
     return exponent + (scaled >= 10) - (scaled < 1)
 
 
@@ -147,7 +161,7 @@ def decimal_text(value: Fraction, digits: int, rounding: str = "nearest") -> str
     if value == 0:
         return "0"
     power = magnitude(abs(value)) - digits + 1
-    scaled = to_fmpq(value) / fmpq(10) ** power
+    scaled = to_fmpq(value) / _ten_to(power)
     if rounding == "nearest":
         scaled += fmpq(1, 2)
     whole = scaled.ceil() if rounding == "up" else scaled.floor()

@@ -9,7 +9,7 @@ import os
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from io import BufferedIOBase
 from typing import Any, BinaryIO
 
@@ -17,7 +17,7 @@ from fdpexact.core import limits
 from fdpexact.core.errors import InputError, LimitError
 from fdpexact.plumbing import leftovers, progress
 from fdpexact.plumbing.outputs import PathLike as PathLike
-from fdpexact.plumbing.outputs import file_name, plan_output, suffixes
+from fdpexact.plumbing.outputs import file_name
 from fdpexact.plumbing.streams import is_terminal
 
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
@@ -74,14 +74,3 @@ def scratch_folder() -> Iterator[str]:
     with tempfile.TemporaryDirectory(prefix="fdpexact-", ignore_cleanup_errors=True) as folder:
         leftovers.register(folder)
         yield folder
-
-
-def write_atomically(path: PathLike) -> AbstractContextManager[BinaryIO]:
-    from fdpexact.plumbing.drafts import replacing
-
-    check_writable(path)
-    return replacing(os.path.realpath(path))
-
-
-def check_writable(path: PathLike) -> None:
-    plan_output(path, [suffixes(os.fspath(path))[0]])

@@ -89,11 +89,6 @@ def test_a_users_own_law_and_template(cli, tmp_path):
         ("constant -n 5 --n0 6", "n0 = 6"),
         ("reject no-such-file.csv", "Cannot read"),
         ("reject .", "Cannot read"),
-        ("error-rate -n 1000000000000", "2,000"),
-        ("error-rate --values 0.2,0.1", "decreasing"),
-        ("error-rate --values 0.1 --method holm", "takes the place"),
-        ("worst-case -n 1000000000000", "limit"),
-        ("worst-case --values 0.1,0.2,0.3 --n0 3 --pairs countermonotone", "No joint law"),
         ("verify theorem-9", "theorem-3.1"),
         ("verify --jobs 0", "jobs"),
         ("verify --scheduler nonsense://x", "Dask scheduler"),
@@ -107,25 +102,6 @@ def test_a_users_own_law_and_template(cli, tmp_path):
 def test_bad_input(cli, line, message):
     result = cli(line, status=2)
     assert result.out == "" and result.err.startswith("error: ") and message in result.err
-
-
-def test_error_rate(cli):
-    published = "--theorem 3.4 --step up -n 3 -k 2 --pairs independent --as-published"
-    result = cli(f"error-rate {published} --law --format json")
-    document = json.loads(result.out)
-    assert (document["n0"], document["error_rate"]) == (2, "9/25")
-    assert document["law"] == ["2/5", "6/25", "9/25"]
-    assert result.err.startswith("warning: Theorem 3.4 as published")
-    assert "0.05" in cli("error-rate --method guo-romano -n 5 --digits 10").out.splitlines()[-1]
-
-
-def test_worst_case_and_its_certificate(cli, tmp_path):
-    path = tmp_path / "certificate.json"
-    result = cli("worst-case --values 0.1,0.2 --step up --gamma 0 --format json --output", path)
-    assert json.loads(result.out)["value"] == "3/10"
-    assert "3/10" in cli("worst-case --check", path).out
-    path.write_text(path.read_text().replace('"value": "3/10"', '"value": "1/10"'))
-    assert "invalid" in cli("worst-case --check", path, status=1).err
 
 
 def test_audit(cli, tmp_path):

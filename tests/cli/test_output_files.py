@@ -12,8 +12,10 @@ from processes import linux_only, shell
 pytestmark = linux_only
 
 WRITERS = {
+    "reject p.txt --method holm": "csv",
     "simulate --method holm -n 5 --rho 0 --repetitions 10": "csv",
     "worst-case --values 0.1,0.2 --step up --gamma 0": "json",
+    "vectors --schema": "json",
 }
 each_writer = pytest.mark.parametrize("line", WRITERS, ids=lambda line: line.split()[0])
 
