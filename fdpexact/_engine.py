@@ -307,7 +307,7 @@ class Engine(Generic[V, A, C, B]):
         if not (self.takes_symbols and getattr(beta, "free_symbols", None)):
             beta = arguments.read_in_range(beta, "beta", "(0, 1]")
             self._check_level(beta)
-            self._check_law(problem, beta)
+            choices.check_law(problem, beta, self.in_floats)
         with working("Computing the constant"):
             value: C = self._family(problem).constant(problem, beta, nulls)
         return value
@@ -335,7 +335,7 @@ class Engine(Generic[V, A, C, B]):
         if problem.template.is_symbolic:
             raise needs_numbers()
         self._check_alpha(alpha)
-        self._check_law(problem, alpha)
+        choices.check_law(problem, alpha, self.in_floats)
         if problem.as_published:
             warnings.warn(
                 "Theorem 3.4 as published does not control the error rate: it reaches 0.36 at "
@@ -346,7 +346,11 @@ class Engine(Generic[V, A, C, B]):
         with working("Computing the critical values"):
             procedure: Procedure[V, A, C, B] = self._family(problem).build(problem, alpha)
             if procedure.beta is not None and not problem.as_published:
-                self._check_law(problem, arguments.read_in_range(procedure.beta, "beta", "(0, 1]"))
+                choices.check_law(
+                    problem,
+                    arguments.read_in_range(procedure.beta, "beta", "(0, 1]"),
+                    self.in_floats,
+                )
         problem.seal()
         return procedure
 
@@ -361,21 +365,6 @@ class Engine(Generic[V, A, C, B]):
                 f"alpha and beta must be at least {limits.SMALLEST_FLOAT_LEVEL} in the fast "
                 "engine. Use the exact engine."
             )
-
-    def _check_law(self, problem: Problem, beta: Fraction) -> None:
-        """Check a user's F on the points at which the constant evaluates it."""
-        if problem.pairs is None or not problem.law.is_users or problem.template.is_symbolic:
-            return
-        n, k, in_floats = problem.n, problem.k, self.in_floats
-        if not problem.method.uses_template:
-            for n0 in problem.null_counts:
-                levels = [beta * index / n0 for index in range(k, n0 + 1)]
-                problem.law.check(levels, levels[:1], in_floats)
-            return
-        ratios = problem.template.ratios(np.arange(k, n + 1), n, problem.gamma, beta)
-        pairs = zip(*(part.tolist() for part in ratios), strict=True)
-        points = [min(Fraction(1), beta * Fraction(*pair)) for pair in pairs]
-        problem.law.check(points, points, in_floats)
 
 
 def _options(given: dict[str, Any]) -> dict[str, Any]:

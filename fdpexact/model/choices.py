@@ -108,6 +108,22 @@ def _read_extras(
     return {"weights": read_weights(weights, kept), "weighting": weighting}
 
 
+def check_law(problem: Problem, beta: Fraction, in_floats: bool) -> None:
+    """Check a user's F on the points at which the constant evaluates it."""
+    if problem.pairs is None or not problem.law.is_users or problem.template.is_symbolic:
+        return
+    n, k = problem.n, problem.k
+    if not problem.method.uses_template:
+        for n0 in problem.null_counts:
+            levels = [beta * index / n0 for index in range(k, n0 + 1)]
+            problem.law.check(levels, levels[:1], in_floats)
+        return
+    ratios = problem.template.ratios(np.arange(k, n + 1), n, problem.gamma, beta)
+    pairs = zip(*(part.tolist() for part in ratios), strict=True)
+    points = [min(Fraction(1), beta * Fraction(*pair)) for pair in pairs]
+    problem.law.check(points, points, in_floats)
+
+
 def read_subset(subset: Any, length: int) -> Flags:
     """Positions from 0, or one flag for each of `length` p-values, or None for all of them."""
     if subset is None:

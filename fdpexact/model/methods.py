@@ -3,8 +3,6 @@
 from fdpexact.model import sharp_methods
 from fdpexact.model.row import Method
 
-__all__ = ["ALIASES", "METHODS", "Method"]
-
 _POSITIVE = "uniform null p-values, positively dependent among themselves (Assumption 2(b))"
 _POSITIVE_ON_ALL = "uniform null p-values, and positive dependence of all p-values on each null"
 _ANY = "uniform null p-values, under any dependence"

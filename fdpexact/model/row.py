@@ -78,9 +78,6 @@ class Method:
     ignores_gamma: bool = False
     k_is_extension: bool = False
 
-    def assumptions(self, step: Step) -> str:
-        return self.assumes
-
     @property
     def uses_gamma(self) -> bool:
         return "gamma" in self.takes
@@ -104,12 +101,6 @@ class Method:
     @property
     def has_critical_values(self) -> bool:
         return self.family not in ("adaptive", "closed", "convex")
-
-    @property
-    def calibration(self) -> str:
-        if self.family == "fixed":
-            return "closed" if self.is_rational else "quantile"
-        return {"sharp": "solved", "adaptive": "closed"}.get(self.family, self.family)
 
     def largest_n(self, engine: str, given: Collection[str] = ()) -> int:
         """The most p-values that `engine` takes, when the arguments in `given` are passed."""

@@ -4,6 +4,7 @@ import csv
 import json
 
 import pytest
+from support import ROOT
 
 import fdpexact
 from fdpexact.model.methods import METHODS
@@ -49,3 +50,14 @@ def test_critical_saves_a_sharp_methods_certificate(cli, tmp_path):
 )
 def test_critical_refuses(cli, options, message):
     assert message in cli(f"critical {options}", status=2).err
+
+
+def line_of_the_manual(row):
+    sizes = " / ".join(f"{row.limits[engine]:,}" for engine in ("exact", "fast", "reference"))
+    cells = f"`{row.name}`", ", ".join(row.theorems), row.controls, ", ".join(row.takes), sizes
+    return f"| {' | '.join(cells)}{' †' * row.top_hits} |"
+
+
+def test_the_manuals_table_follows_from_the_rows():
+    table = "\n".join(map(line_of_the_manual, METHODS.values()))
+    assert f"-|\n{table}\n\n" in (ROOT / "docs/methods.md").read_text("utf-8"), table
