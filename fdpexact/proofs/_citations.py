@@ -121,6 +121,11 @@ def _facts(citation: Any, goal: Term, pool: list[Term]) -> Iterator[Fact]:
             if term.data is citation:
                 yield from _facts(term, goal, pool)
     elif isinstance(citation, Term):
+        if citation.op not in ("defined", *terms.BINDERS):
+            raise InputError(
+                f"{shown(citation)} is a formula, and not a definition or a fact. A hypothesis needs "
+                "no citing. What an assumption says is in uniform, pair_law and Proof.dependence."
+            )
         yield rules.meaning(citation)
         if citation.op == "defined":
             body = terms.expansion(citation)

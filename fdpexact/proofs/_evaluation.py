@@ -17,6 +17,7 @@ from fdpexact.proofs._kernel.language import n, n0
 from fdpexact.proofs._kernel.terms import Term
 from fdpexact.proofs._laws import Law, Span
 
+_LONGEST_RANGE = 10_000
 _STRICT: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "multiply": operator.mul,
@@ -138,6 +139,8 @@ class Case:
             return self._pair(first, second)
         if op == "assumption":
             return self._meets(term.data, first, second)
+        if second - first > _LONGEST_RANGE:
+            raise Undefined
         indices = range(first, second + 1)
         if op == "last":
             return next((i for i in reversed(indices) if self._at(args[2], i)), first - 1)

@@ -29,8 +29,12 @@ _UNUSUAL = tuple(map(Fraction, ("-1", "-1/2", "0", "1", "2")))
 
 
 def example(statement: Term, hypotheses: Sequence[Term]) -> Case | None:
-    """A case that meets the hypotheses, and the statement's own condition if it has one."""
-    wanted = all_of(*hypotheses, *statement.args[: statement.op == "implies"])
+    """A case that meets the hypotheses, and the statement's own conditions."""
+    conditions, consequence = list(hypotheses), statement
+    while consequence.op == "implies":
+        condition, consequence = consequence.args
+        conditions.append(condition)
+    wanted = all_of(*conditions)
     return _first(wanted, statement, {"typical": (3, 4), "ordinary": (2, 1, 3, 5), "any": (2,)})
 
 

@@ -61,6 +61,10 @@ def test_a_counterexample_may_be_large():
     assert prove(n >= 50, n >= 100).example["n"] >= 100
 
 
+def test_a_sum_too_long_to_evaluate_is_left_unproved():
+    assert prove(total(1, 10**12, lambda i: 1 / i) <= 1).verdict == "unproved"
+
+
 def test_a_true_statement_without_a_proof_is_not_refuted():
     report = prove(down.R <= up.R, setting)
     assert (report.verdict, report.counterexample, bool(report)) == ("unproved", None, False)
@@ -68,7 +72,12 @@ def test_a_true_statement_without_a_proof_is_not_refuted():
 
 @pytest.mark.parametrize(
     ("claim", "assuming"),
-    [(n < n, [standing, k > n]), (implies(k > n, n < n), standing), (x < x, x * x < 0)],
+    [
+        (n < n, [standing, k > n]),
+        (implies(k > n, n < n), standing),
+        (implies(k >= 1, implies(k > n, n < n)), standing),
+        (x < x, x * x < 0),
+    ],
 )
 def test_nothing_is_proved_from_hypotheses_that_cannot_be_met(claim, assuming):
     report = prove(claim, assuming)
@@ -138,6 +147,8 @@ def test_a_formula_is_shown_as_what_it_is(term, text, latex):
         (lambda: n**k, "exponent"),
         (lambda: c(x), "not an integer"),
         (lambda: n(1), "not a sequence"),
+        (lambda: up.rate([0.1, 0.2]), "as a function"),
+        (lambda: prove(k <= n, standing, by=[standing]), "needs no citing"),
         (lambda: m(1, 2), "takes 1"),
         (lambda: total(1, n, 3), "function of the index"),
         (lambda: total(1, n, k), "not a sequence"),

@@ -197,12 +197,12 @@ def test_no_small_change_to_a_bound_goes_unnoticed(function, number):
     tree = ast.parse(inspect.getsource(_bounds))
     (place,) = (i for i, x in enumerate(tree.body) if getattr(x, "name", "") == function)
     missed = []
-    for text, changed in list(mutants(tree.body[place])):
+    for text, changed in [("no change", tree.body[place]), *mutants(tree.body[place])]:
         tree.body[place] = changed
         with pytest.MonkeyPatch.context() as patch:
             plant(patch, _bounds, ast.unparse(tree))
             missed += [text] * (_shipped.compare(claim).difference is None)
-    assert missed == []
+    assert missed == ["no change"]
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ substitution can capture one.
 
 import itertools
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -198,6 +198,10 @@ def lift(value: Any) -> Term:
         raise InputError(f"Python has already decided a condition to be {value}. Use a symbol.")
     if callable(value):
         return function(value)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise InputError(
+            f"{shown(value)} is not a term. Give a sequence as a function, such as lambda i: i / n."
+        )
     number = Fraction(value) if isinstance(value, int) else read_number(value, "A term")
     return _interned("number", number, INTEGER if number.denominator == 1 else REAL)
 

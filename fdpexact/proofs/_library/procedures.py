@@ -78,6 +78,15 @@ def remark_3_1(p: Proof) -> None:
     p.conclude(by=[further, rejections_down, rejections_up, order(c, 1, n), counts])
 
 
+@theorem(
+    "With fewer than k true nulls there is no error. So the theorems may assume k <= n0.",
+    ~down.error & ~up.error,
+    [chain(0, n0, k - 1)],
+)
+def few_nulls(p: Proof) -> None:
+    p.conclude(by=[down.error, up.error, down.V, up.V, counting])
+
+
 T = h(down.S)
 
 
