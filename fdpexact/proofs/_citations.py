@@ -123,7 +123,7 @@ def _facts(citation: Any, goal: Term, pool: list[Term]) -> Iterator[Fact]:
     elif isinstance(citation, Term):
         if citation.op not in ("defined", *terms.BINDERS):
             raise InputError(
-                f"{shown(citation)} is a formula, and not a definition or a fact. A hypothesis needs "
+                f"{shown(citation)} is a formula, not a definition or a fact. A hypothesis needs "
                 "no citing. What an assumption says is in uniform, pair_law and Proof.dependence."
             )
         yield rules.meaning(citation)
