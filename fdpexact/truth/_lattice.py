@@ -219,6 +219,3 @@ def _hiding_last_bits(value: Fraction) -> Fraction:
     if not value:
         return value
     return min(next_decimal(round_down(value * (1 + _MARGIN), _DIGITS), _DIGITS), Fraction(1))
-
-
-_PairTable = PairTable
