@@ -12,7 +12,7 @@ from fdpexact.pairs.law import Law
 from fdpexact.plumbing.progress import working
 from fdpexact.truth._bound import bound_of
 from fdpexact.truth._certificate import Question
-from fdpexact.truth._lattice import DEFAULT_BITS
+from fdpexact.truth._lattice import DEFAULT_BITS, Hints
 from fdpexact.truth.raising import Event
 
 # So few that the level does not hang on the last bits of the solver that proposes the duals.
@@ -32,7 +32,7 @@ def highest_level(
     Solve for one n0, bound the others at that level, and start again from the worst that fails.
     `known` is a safe level of that many `digits`, or with None, a double that is close to one.
     """
-    n = len(template(known))
+    n, hints = len(template(known)), Hints()
 
     def question(beta: Fraction, first: int = 1, last: int = n) -> Question:
         return Question(event.setting(template(beta)), law, False, first, last)
@@ -40,19 +40,19 @@ def highest_level(
     def test(n0: int, beta: Fraction) -> tuple[bool, Fraction]:
         try:
             with working(f"Trying beta = {float(beta):.4g} at n0 = {n0}"):
-                value = bound_of(question(beta, n0, n0)).value
+                value = bound_of(question(beta, n0, n0), hints=hints).value
         except InfeasibleLawError:
             value = Fraction(0)
         return value <= alpha or beta <= known, value
 
     n0, guess, unsafe = max(event.k, 5 * n // 6), known * 9 / 8, None
     while (beta := last_safe_decimal(partial(test, n0), alpha, guess, _DIGITS, unsafe)) > known:
-        bound = bound_of(question(beta), alpha)
+        bound = bound_of(question(beta), alpha, hints=hints)
         if bound.value <= alpha:
             return beta, bound.certificate
         n0, guess, unsafe = bound.n0, beta * alpha / bound.value, beta
     for beta, bits in _attempts(known, digits):
-        bound = bound_of(question(beta), alpha, bits)
+        bound = bound_of(question(beta), alpha, bits, hints)
         if bound.value <= alpha:
             return beta, bound.certificate
     raise UnprovedError(

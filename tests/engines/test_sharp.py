@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import fewer, levels, problems
+from support import ROOT, fewer, levels, problems
 
 import fdpexact
 from fdpexact.core.search import next_decimal
 from fdpexact.pairs import read_law
-from fdpexact.truth import Setting, by_enumeration, worst_case_bound
+from fdpexact.truth import Setting, by_enumeration
 
 ALPHA = Fraction(1, 20)
 STEPS = pytest.mark.parametrize("step", ["down", "up"])
@@ -113,7 +113,7 @@ def test_the_level_is_the_last_that_the_bound_allows(step, pairs):
     for beta, is_safe in ((sharp.beta, True), (next_decimal(sharp.beta, 4), False)):
         values = [max(i, 2) * beta / 14 for i in range(1, 15)]
         assert (sharp.critical_values == values) == is_safe
-        assert (worst_case_bound(values, step, **event).value <= ALPHA) == is_safe
+        assert (fdpexact.worst_case_bound(values, step, **event).value <= ALPHA) == is_safe
     for engine in (fdpexact.fast, fdpexact.reference)[: 1 + (pairs == "mixture:1/5")]:
         other = engine.procedure("arbitrary-pairwise-sharp", step, **problem)
         assert float(other.beta) == float(sharp.beta)
@@ -143,9 +143,12 @@ def test_where_only_the_papers_level_is_left_it_has_a_certificate(digits):
     ],
 )
 def test_cross_moments_beat_the_diagonal_at_n_50(pairs, down, up):
+    page = (ROOT / "docs/sharp.md").read_text("utf-8")
+    (row,) = [line for line in page.splitlines() if line.startswith(f"| {pairs} |")]
+    stated = map(Fraction, row.split("|")[3:6:2])
     for step, diagonal in (("down", down), ("up", up)):
         sharp = fdpexact.procedure("arbitrary-pairwise-sharp", step, n=50, gamma=0.1, pairs=pairs)
-        assert sharp.beta > Fraction(diagonal)
+        assert next(stated) == sharp.beta > Fraction(diagonal)
         assert fdpexact.check_certificate(sharp.certificate) <= ALPHA
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import fdpexact
 from fdpexact.core.enclosure import bounds
 from fdpexact.pairs import read_law
+from fdpexact.truth import _lattice
 from fdpexact.truth._lattice import lattice_bounds
 from fdpexact.truth._lattice_checker import (
     Dual,
@@ -161,3 +162,12 @@ def test_a_spoiled_dual_is_refused(change, message):
     bound = lattice_bounds(setting, read_law("mixture:1/3"), [5])[5]
     with pytest.raises(DualError, match=message):
         checked(setting, 5, bound, bound.dual | change(bound.dual))
+
+
+def test_without_cross_moments_the_level_at_n_50_is_about_0_034(monkeypatch):
+    monkeypatch.setattr(_lattice, "_ANCHORS", (50,))  # No level comes after this anchor.
+    gamma, law = Fraction(1, 10), read_law("normal:0.3")
+    for beta, is_safe in (("0.0338", True), ("0.0341", False)):
+        setting = Setting(lehmann_romano(50, gamma, Fraction(beta)), "up", gamma, 1)
+        found = lattice_bounds(setting, law, range(1, 51), at_most=ALPHA)
+        assert (max(bound.value for bound in found.values()) <= ALPHA) == is_safe

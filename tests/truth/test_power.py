@@ -11,7 +11,7 @@ from scipy.stats import norm
 from support import stepwise_count
 
 import fdpexact
-from fdpexact.truth import power
+from fdpexact import power
 
 
 def detected(t, shift):
