@@ -1,8 +1,8 @@
 """A proved bound on the error rate under a pair law, from duals on the lattice of null counts.
 
 `_lattice_checker` says what a dual is. Each n0 starts with the best prices that need no solver.
-The n0 with the largest estimate is solved next, and its prices are offered to the smaller n0,
-until the largest has been solved. Floats only choose; every value is then worked out exactly.
+It is solved only if those leave it above the largest bound so far, and its prices are then offered
+to the smaller n0. Floats only choose; every value is worked out exactly.
 """
 
 from collections.abc import Iterable, Iterator
