@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -68,13 +68,17 @@ class Report:
         if decision.adjusted is None:
             return None
         ranks = None if "weights" in self.tests.keywords else decision.ranks
-        numbers = Numbers(
-            decision.adjusted, self.digits, self.fractions, ranks, decision.alpha, decision.rejected
+        sides = decision.alpha, decision.rejected
+        return Numbers(
+            decision.adjusted, self.digits, self.fractions, ranks, *sides, cache(self._multiples)
         )
-        ratios = None if self.tests.computed else getattr(decision, "adjusted_ratios", list)()
-        if not ratios or ratios[0].denominator.bit_length() > _SHORT_UNIT_BITS:
-            return numbers
-        return replace(numbers, multiples=Multiples(self.tests.pvalues, *ratios))
+
+    def _multiples(self) -> Multiples | None:
+        is_of_text = self.tests.computed is None and not self.tests.keywords
+        ratios = self.decision.adjusted_ratios() if is_of_text else None
+        if ratios is None or ratios[0].denominator.bit_length() > _SHORT_UNIT_BITS:
+            return None
+        return Multiples(self.tests.pvalues, *ratios)
 
     @cached_property
     def _computed(self) -> Numbers | None:

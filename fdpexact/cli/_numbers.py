@@ -50,7 +50,7 @@ class Numbers:
     ranks: Integers | None = None
     alpha: Fraction | None = None
     rejected: Flags | None = None
-    multiples: Multiples | None = None
+    multiples: Callable[[], Multiples | None] = lambda: None
 
     @cached_property
     def floats(self) -> Floats:
@@ -99,8 +99,8 @@ class Numbers:
             return lambda places: self._or_null(places, arrays.joined('"', rounded.at(places), '"'))
         if (ratios := _small_ratios(self.values)) is not None:
             return lambda places: _ratio_texts(ratios[0][places], ratios[1][places])
-        if self.multiples is not None:
-            texts, which = self.multiples.ratio_texts()
+        if multiples := self.multiples():
+            texts, which = multiples.ratio_texts()
         else:
             texts, which = self._rendered(~np.isnan(self.floats), self._json)
         texts = arrays.concatenated([arrays.texts(["null"]), texts])
@@ -159,14 +159,14 @@ class Numbers:
         return on_its_side(text, self.alpha, bool(self.rejected[place]), digits)
 
     def _decimal(self, place: int, digits: int) -> str:
-        if self.multiples is not None:
-            text = self.multiples.decimal_text(place, digits)
+        if multiples := self.multiples():
+            text = multiples.decimal_text(place, digits)
         else:
             text = decimal_text(bounds(self.values[place])[1], digits)
         return self._sided(text, place, digits)
 
     def _asked(self, place: int) -> str:
-        if self.multiples is not None and self.digits and not self.fractions:
+        if self.digits and not self.fractions and self.multiples():
             return self._decimal(place, self.digits)
         value = self.values[place]
         text = _render.plain(value, self.digits, fractions=self.fractions)

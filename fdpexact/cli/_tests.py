@@ -203,4 +203,5 @@ class Request:
         if self._test == "fisher":
             return discrete.fisher(list(zip(*columns, strict=True)), self._alternative)
         chance = self.given["probability"]
-        return discrete.binomial(*columns, "1/2" if chance is None else chance, self._alternative)
+        successes, trials = columns
+        return discrete.binomial(successes, trials, chance or "1/2", self._alternative)

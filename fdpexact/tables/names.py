@@ -51,7 +51,9 @@ def kind(name: str) -> str | None:
 def _kind(name: str) -> str | None:
     words = _words(name)
     joined = "".join(words)
-    if len(joined) > 60 or (name.startswith(("p", "P")) and cells.looks_numeric(name)):  # Such as P<0.001.
+    if len(joined) > 60 or (
+        name.startswith(("p", "P")) and cells.looks_numeric(name)
+    ):  # Such as P<0.001.
         return None
     others = {word for word in words if not _PLAIN.fullmatch(word)}
     if _ADJUSTED.search(joined) or (others and others <= {"by", "q"}) or "bh" in words:

@@ -12,6 +12,7 @@ from fdpexact.tables import cells, names
 from fdpexact.tables.options import Options
 
 _BARS = re.compile(r"(> ?\|\w\|)|[|│┃┆║]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _RULE = re.compile(r"[-=+_:|\s\u2500-\u257f]*")
 # A name of several words, and a bound with its number, are one word each.
 _WORD = re.compile(
@@ -132,7 +133,7 @@ def _is_aligned(header: _Line, zones: list[_Word], body: list[_Line]) -> bool:
 
 
 def _line(number: int, raw: str) -> _Line:
-    starts_page, raw = raw.startswith("\f"), raw.rstrip().lstrip("\f").expandtabs()
+    starts_page, raw = raw.startswith("\f"), _COLOUR.sub("", raw).rstrip().lstrip("\f").expandtabs()
     text = _STARS.sub(_without_stars, _unframed(raw, " "))
     found = () if _RULE.fullmatch(raw) else _WORD.finditer(text)
     words = [_Word(*word.span(), word[0]) for word in found]

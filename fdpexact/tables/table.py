@@ -1,5 +1,6 @@
 """A table that has been read, and the one place where blocks of rows become one."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +19,7 @@ from fdpexact.tables.options import Options
 from fdpexact.tables.rows import Block
 
 LEADERS = 10
+_SUMS_UP = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average|median):?", re.IGNORECASE)
 Pass = Callable[[Sequence[int]], Iterable[Block]]
 
 
@@ -92,6 +94,7 @@ class Collector:
     options: Options
     _length: int = 0
     count: int = 0
+    _last: tuple[int, str] = 0, ""  # The line and label of the last row.
     _present: list[Flags] = field(default_factory=list)
     _selected: list[Flags] = field(default_factory=list)
     _lines: list[Integers] = field(default_factory=list)
@@ -123,6 +126,8 @@ class Collector:
             held.append(block.columns[at])
         if self._extras:
             self._lines.append(np.asarray(block.lines))
+        if not np.isnan(floats[-1]):
+            self._last = block.lines[-1], block.columns[0][-1].as_py().strip()
         if not self.options.has_counts:
             self._note_leaders(block, floats)
         self._length += len(selected)
@@ -160,6 +165,11 @@ class Collector:
             np.concatenate([np.zeros(0, bool), *x]) for x in (self._present, self._selected)
         )
         notes += self.check_conditions()
+        if len(present) and present[-1] and _SUMS_UP.fullmatch(self._last[1]):
+            notes.append(
+                f"{self.layout.unit} {self._last[0]}, {shown(self._last[1])}, was counted as a "
+                "hypothesis. Remove it if it sums up the others."
+            )
         column = self._column
         if column.bounds:
             notes.append(

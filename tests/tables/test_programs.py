@@ -122,6 +122,8 @@ def test_other_printed_forms():
     summary = (DATA / "r-summary.txt").read_text()
     knitted = "".join(f"## {line}\n" for line in summary.splitlines())
     assert found(read(knitted)) == found(read(summary))
+    coloured = summary.replace("Estimate", "\x1b[1mEstimate\x1b[0m")
+    assert found(read(coloured)) == found(read(summary))
     twice = read(summary * 2)
     assert found(twice) == 2 * found(read(summary)) and "joined" in twice.notes[0]
     with pytest.raises(InputError, match="rows were left out"):
@@ -252,6 +254,7 @@ def test_what_cannot_be_told_is_refused(text, words):
     [
         ("gene\tpvalue\tmaf\na\t0.001\t0.3\t1\n", "taken as a row name"),
         ('id\tnote\tp\n1\t"\t0.002\n2\ty\t0.03\n3\t"\t0.5\n', "opens in line 2"),
+        ("gene,p\na,0.1\nb,0.2\nTotal,0.3\n", "'Total', was counted"),
         ("NS\n0.02\n0.5\n", "'NS' was taken as a header"),
         ("alpha,0.05\ngene,p\na,0.5\n", "could be a row"),
         ("1,5e-07\n2,3e-08\n", "--column 2"),
