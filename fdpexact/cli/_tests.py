@@ -40,7 +40,7 @@ class Tests:
         return fields | {"left_out": left_out} if left_out else fields
 
     def confirm(self, agrees: Callable[[PValues], bool]) -> None:
-        """Every method is monotone, so a result that holds at both ends holds between them."""
+        """The method is monotone, so a result that holds at both ends holds between them."""
         if self.lower is None or agrees(self.lower):
             return
         if self.table.bounds:
@@ -165,6 +165,11 @@ class Request:
         tell(f"The p-values are column {table.column + 1}, {shown(name)}.")
         if self.given["n"] is None:
             table.notes += remarks.on_size(table, options)
+        if table.bounds and self.method.family == "convex" and not options.at_bounds:
+            raise UnprovedError(
+                f"{self.method.name!r} can reject less when a p-value falls, so bounds settle "
+                "nothing. Give the p-values themselves, or pass --at-bounds."
+            )
         is_checked = lower and not (table.bounds and options.at_bounds)
         return Tests(table, upper, lower[0] if is_checked else None, origin={"column": name})
 

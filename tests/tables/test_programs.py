@@ -144,6 +144,7 @@ def test_a_bound_must_not_decide(cli, tmp_path):
     assert json.loads(cli(BH, path).out)["count"] == 1
     assert "--at-bounds" in cli(f"{BH} --alpha 0.001", path, status=2).err
     assert json.loads(cli(f"{BH} --alpha 0.001 --at-bounds", path).out)["count"] == 0
+    assert "settle nothing" in cli("reject --method support-line", path, status=2).err
     path.write_text("id,p\na,<0.01\nb,>0.9\n")
     assert "--at-bounds" in cli(BH, path, status=2).err
     assert json.loads(cli(f"{BH} --at-bounds", path).out)["adjusted"] == ["1/50", "1"]
