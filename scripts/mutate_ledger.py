@@ -16,6 +16,7 @@ import json
 import os
 import random
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -28,7 +29,7 @@ from pathlib import Path
 from ledger_mutants import MUTANTS, Mutant
 
 PACKAGE = Path(__file__).resolve().parents[1] / "fdpexact"
-SECONDS = 900
+SECONDS = 60  # Of the processor, for one row or one question. The longest row takes a tenth.
 PROBLEMS = 60
 UNTOUCHED = Mutant("untouched", (), ())
 
@@ -59,12 +60,27 @@ def planted(mutant):
 
         def run(task, *words):
             command = [sys.executable, __file__, "--inside", folder, task, *words]
-            done = subprocess.run(command, capture_output=True, text=True, timeout=SECONDS)
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode:
                 stop(f"{mutant.name} could not be run:\n{done.stderr}")
             return json.loads(done.stdout)
 
         yield run
+
+
+@contextmanager
+def time_limit():
+    """A mutant may loop for ever. That is no pass, and must not hold up the run."""
+
+    def expire(*_):
+        raise TimeoutError
+
+    signal.signal(signal.SIGPROF, expire)
+    signal.setitimer(signal.ITIMER_PROF, SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def first_surprise(*rows):
@@ -76,7 +92,8 @@ def first_surprise(*rows):
         if name not in claims.IDS:
             stop(f"the ledger has no row {name}.")
         try:
-            (row,) = claims.verify([name])
+            with time_limit():
+                (row,) = claims.verify([name])
         except Exception as error:
             return name, f"raised {type(error).__name__}"
         if not row.as_documented:
@@ -96,7 +113,7 @@ def stated_bounds():
         pairs = draw.choice(["independent", "mixture:1/3", "comonotone"])
         for step in ("down", "up"):
             for ask in _askers(values, step, event, draw.randint(k, n), pairs):
-                with suppress(Exception):  # A refusal states no bound.
+                with suppress(Exception), time_limit():  # A refusal states no bound.
                     name, judged, keywords, bound = ask()
                     rows.append([name, list(map(str, judged)), step, keywords, str(bound)])
     return rows

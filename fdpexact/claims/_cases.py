@@ -56,7 +56,9 @@ def name_of(item: Any) -> str:
         return item.name
     if callable(item):
         return str(getattr(item, "__name__", type(item).__name__))
-    return f"[{', '.join(map(str, item))}]" if isinstance(item, tuple | list) else str(item)
+    if isinstance(item, tuple | list):
+        return f"[{', '.join(map(str, item))}] (for n = {len(item)})"
+    return str(item)
 
 
 @dataclass(frozen=True)

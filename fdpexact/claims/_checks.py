@@ -3,7 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 from fdpexact.claims import _rates
 from fdpexact.claims._cases import Case, Outcome, name_of
@@ -48,8 +51,8 @@ def check_bound(
     dependence : {"any", "positive", "independent"}
         Every joint law; every one that meets Assumption 2(b), where the false nulls may depend
         on the nulls; or independent p-values. Past the sizes at which the worst case is known,
-        a case that a proved upper bound does not confirm, and no simple law refutes, is counted
-        in `undecided`.
+        a case that a proved upper bound does not confirm, and no simple law refutes, makes the
+        verdict "undecided".
     rate : {"exceedance", "fdr"}
         Pr(V > max(gamma R, k - 1)), or the mean of V / R. The FDR is searched at k = 1.
     pairs : str, law or function
@@ -85,9 +88,7 @@ def check_bound(
     test = partial(_bound_test, bound, arguments.read_direction(step), laws, rate)
     with _rates.remembering():
         verdict = sweep(test, grid, text, jobs=jobs, scheduler=scheduler)
-    if not verdict.cases:
-        raise UnprovedError(f"No case in this range could be decided: {grid}. {verdict.notes[0]}")
-    return verdict
+    return replace(verdict, verdict="undecided") if verdict.holds and verdict.undecided else verdict
 
 
 def _pair_clause(pairs: PairsLike | None, dependence: str) -> str:
@@ -143,7 +144,7 @@ def check_claim(
     """
     _require_function(holds, "holds")
     grid = read_grid(read_sizes(min_n, max_n, gammas), templates, betas, pairs)
-    return sweep(holds, grid, jobs=jobs, scheduler=scheduler)
+    return sweep(partial(_truth_of, holds), grid, jobs=jobs, scheduler=scheduler)
 
 
 def check_pointwise(
@@ -169,7 +170,23 @@ def check_pointwise(
     """
     _require_function(holds, "holds")
     direction, sizes = arguments.read_direction(step), read_sizes(min_n, max_n, gammas)
-    return sweep_outcomes(holds, direction, sizes, jobs=jobs, scheduler=scheduler)
+    return sweep_outcomes(
+        partial(_truth_of, holds), direction, sizes, jobs=jobs, scheduler=scheduler
+    )
+
+
+def _truth_of(holds: Callable[[Any], Any], case: Any) -> Finding:
+    """A list of answers or a number would pass as true, whatever it held."""
+    said = holds(case)
+    if said is None or isinstance(said, dict):
+        return said
+    is_flag = isinstance(said, np.bool_) or (isinstance(said, Integral) and said in (0, 1))
+    if is_flag or (getattr(said, "is_Boolean", False) and said.is_Atom and not said.free_symbols):
+        return bool(said)
+    raise InputError(
+        f"The claim gave {shown(said)}. It must give True, False, or None to skip a case. For "
+        "several conditions use all(), and for a bound on the error rate use check_bound."
+    )
 
 
 def _require_function(value: object, name: str) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, getcontext
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -15,6 +15,8 @@ from fdpexact.core.errors import InputError, shown
 Standing = Literal["holds", "near-tie", "undecided", "refutes"]
 
 _DOUBLE_BITS = 53
+# A proved bound that a float solver proposed stays this far above a rate that it should equal.
+_SOLVER_SLACK = Fraction(1, 10**6)
 _SYMPY_DIGITS, _SYMPY_BITS = 60, 190
 
 
@@ -38,8 +40,10 @@ class Claimed:
             return "holds"
         if least > self.ceiling:
             return "refutes"
-        low, high = min(least, self.lower), max(most, self.upper)
-        return "near-tie" if high - low <= 4 * self.tie * high else "undecided"
+        is_narrow = self.upper - self.lower <= 2 * self.tie * abs(self.middle)
+        is_close = most <= self.middle * (1 + self.tie)
+        is_pinned = least <= self.upper and most - least <= _SOLVER_SLACK * most
+        return "near-tie" if is_narrow and (is_close or is_pinned) else "undecided"
 
     @property
     def middle(self) -> Fraction:
@@ -52,8 +56,7 @@ def read_bound(value: Any) -> Claimed:
     if hasattr(value, "free_symbols"):
         return _from_sympy(value)
     if isinstance(value, float | np.floating | Decimal) or _is_mpmath(value):
-        bits = np.finfo(type(value)).nmant + 1 if isinstance(value, np.floating) else _DOUBLE_BITS
-        return _rounded(value, min(int(bits), _DOUBLE_BITS))
+        return _rounded(value, min(_bits(value), _DOUBLE_BITS))
     if isinstance(value, arb) and value.is_finite():
         value = Enclosure(*ball_bounds(value))
     try:
@@ -61,6 +64,15 @@ def read_bound(value: Any) -> Claimed:
     except InputError:
         raise _no_number(value) from None
     return Claimed(lower, upper, upper, _relative_slack(_DOUBLE_BITS))
+
+
+def _bits(value: Any) -> int:
+    """The precision in which a number was computed. A longer one may have begun as a double."""
+    if isinstance(value, Decimal):
+        return (getcontext().prec - 1) * 10 // 3
+    if _is_mpmath(value):
+        return int(value.context.prec)
+    return int(np.finfo(type(value)).nmant) + 1 if isinstance(value, np.floating) else _DOUBLE_BITS
 
 
 def _is_mpmath(value: Any) -> bool:

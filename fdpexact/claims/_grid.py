@@ -63,7 +63,8 @@ class Grid:
     betas: Sequence[Number] = BETAS
     pairs: Sequence[PairsLike | None] = (None,)
     ks: Sequence[int] = range(1, LARGEST_N + 1)
-    every_n0: bool = True  # Otherwise n0 = n, for a test that goes through n0 itself.
+    every_n0: bool = True  # Otherwise n0 = n, and the test chooses its own: those in `nulls`.
+    nulls: str = "every n0"
 
     def cases(self, n: int, gamma: Fraction) -> Iterator[Case]:
         templates = [t for t in self.templates if not isinstance(t, tuple) or len(t) == n]
@@ -76,10 +77,10 @@ class Grid:
     def __str__(self) -> str:
         ks = f", k = {_listed(self.ks, ' and ')}"
         if isinstance(self.ks, range):
-            ks = " and k" + f" >= {self.ks[0]}" * (self.ks[0] > 1)
+            ks = ", every k" + f" >= {self.ks[0]}" * (self.ks[0] > 1)
         laws = "" if self.pairs[0] is None else f"; pairs {_listed(self.pairs)}"
         levels = f"{_listed(self.templates)} at {_listed(self.betas)}"
-        return f"{self.sizes}, every n0{ks}; {levels}{laws}"
+        return f"{self.sizes}, {self.nulls}{ks}; {levels}{laws}"
 
 
 def _listed(items: Sequence[Any], joint: str = ", ") -> str:

@@ -51,7 +51,14 @@ class Interval(Enclosure):
         return Interval(min(ends), max(ends))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Enclosure) and bounds(self) == bounds(other)
+        """Two results with the same ends are equal. Any other overlap settles nothing."""
+        if not isinstance(other, Enclosure | Rational | float):
+            return NotImplemented
+        if (ends := bounds(other)) == bounds(self):
+            return True
+        if ends[0] <= self.upper and self.lower <= ends[1]:
+            raise UnprovedError(f"{self!r} overlaps what it is compared with, and may equal it.")
+        return False
 
     __hash__ = Enclosure.__hash__
 

@@ -24,6 +24,11 @@ def edges(i: int, n: int, gamma: Fraction, beta: Fraction) -> Fraction:
     return Fraction(1) if i == n else beta * (i - 1) / n
 
 
+def high(i: int, n: int, gamma: Fraction, beta: Fraction) -> Fraction:
+    """A template that rises to 1 from nearby, so that step-down often runs on to the end."""
+    return 1 - beta * (n - i) / n
+
+
 def flat(i: int, n: int, gamma: Fraction, beta: Fraction) -> Fraction:
     return beta
 

@@ -13,12 +13,16 @@ from fdpexact.claims._verdict import Verdict, joined
 Part = Callable[[bool], Verdict]  # One search. The argument says whether to go deep.
 
 PAPERS_GAMMAS = ("1/10", "3/10")
-_ONE_PROBLEM: dict[str, Any] = {
-    "templates": ("lr",),
-    "betas": ("1/20",),
-    "ks": (1,),
-    "every_n0": False,
-}
+
+# Pieces of a grid. With WHOLE, the test goes through n0 itself.
+POSITIVE_LAWS = ("independent", "mixture:1/3", "comonotone")
+ONE_LEVEL: dict[str, Any] = {"betas": ("1/20",)}
+WHOLE: dict[str, Any] = {"every_n0": False}
+ALL_NULL: dict[str, Any] = {**WHOLE, "nulls": "n0 = n"}
+LR: dict[str, Any] = {"templates": ("lr",)}
+PAIRWISE: dict[str, Any] = {"templates": ("lr", "bh"), **ONE_LEVEL}
+INDEPENDENT_PAIRS: dict[str, Any] = {"pairs": ("independent",)}
+_ONE_PROBLEM: dict[str, Any] = {**LR, **ONE_LEVEL, **WHOLE, "ks": (1,)}
 
 
 @dataclass(frozen=True)

@@ -46,11 +46,23 @@ def sweep_outcomes(test: Test, step: str, sizes: Sizes, **workers: Any) -> Verdi
 def _search(
     test: Test, cases: Cases, sizes: Sizes, covered: str, jobs: int = 1, scheduler: Any = None
 ) -> Verdict:
+    groups, tried = sizes.groups(), set()
+
+    def noting_sizes(parts: Iterable[Verdict]) -> Iterator[Verdict]:
+        for (n, _), part in zip(groups, parts, strict=True):
+            if part.cases:
+                tried.add(n)
+            yield part
+
     work = partial(_group, test, cases)
-    with ordered_map(work, sizes.groups(), "Searching", jobs, scheduler) as parts:
-        whole = joined(parts)
+    with ordered_map(work, groups, "Searching", jobs, scheduler) as parts:
+        whole = joined(noting_sizes(parts))
     if not (whole.cases or whole.undecided):
         raise InputError(f"The claim applied to no case in this range: {covered}.")
+    if whole.holds and tried and tried != {n for n, _ in groups}:
+        covered += f"; decided at n = {', '.join(map(str, sorted(tried)))} only"
+    if whole.holds and whole.skipped:
+        covered += f"; {whole.skipped:,} cases have no claim or no joint law"
     if whole.near_ties:
         covered += f"; {whole.near_ties:,} of the cases are ties to within rounding"
     if whole.undecided:
@@ -59,11 +71,13 @@ def _search(
 
 
 def _group(test: Test, cases: Cases, group: tuple[int, Fraction]) -> Verdict:
-    standings = dict.fromkeys(("holds", "near-tie", "undecided", "refutes"), 0)
+    standings = dict.fromkeys(("holds", "near-tie", "undecided", "refutes", "skipped"), 0)
     witness, ratio, place = None, None, None
     notes: list[str] = []
     for case, found in _comparisons(test, cases(*group)):
-        standings[found.standing] += 1
+        standings["skipped" if found is None else found.standing] += 1
+        if found is None:
+            continue
         if found.standing == "undecided":
             notes = notes or [_undecided(case._described() | found.figures)]
         elif is_at_least(found.ratio, ratio):
@@ -80,6 +94,7 @@ def _group(test: Test, cases: Cases, group: tuple[int, Fraction]) -> Verdict:
         ratio_at=place and _brief(place[0]._described() | place[1]),
         near_ties=standings["near-tie"],
         undecided=standings["undecided"],
+        skipped=standings["skipped"],
         notes=tuple(notes),
     )
 
@@ -87,16 +102,16 @@ def _group(test: Test, cases: Cases, group: tuple[int, Fraction]) -> Verdict:
 _HOLDS = Comparison("holds", None, {})
 
 
-def _comparisons(test: Test, cases: Iterable[Any]) -> Iterator[tuple[Any, Comparison]]:
+def _comparisons(test: Test, cases: Iterable[Any]) -> Iterator[tuple[Any, Comparison | None]]:
     for case in cases:
         try:
             said = test(case)
             for finding in said if isinstance(said, Iterator) else [said]:
-                if isinstance(finding, Comparison):
+                if isinstance(finding, Comparison | None):
                     yield case, finding
                 elif isinstance(finding, dict):
                     yield case, Comparison("refutes", None, finding)
-                elif finding is not None:
+                else:
                     yield case, _HOLDS if finding else Comparison("refutes", None, {})
         except Exception as error:
             error.add_note(f"The case was: {case_text(case._described())}.")

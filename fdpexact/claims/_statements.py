@@ -136,16 +136,13 @@ def remark_3_3(case: Case) -> bool:
     )
 
 
-def remark_3_3_power(share: Fraction, case: Case) -> Findings:
-    """The paper's model at rho = 0, with this share of nulls and a shift of sqrt(10)."""
-    n0 = int(share * case.n)
+def remark_3_3_power(n0: int, case: Case) -> Findings:
+    """The paper's model at rho = 0, with a shift of sqrt(10). The case's template is LR."""
     for step in STEPS:
         powers = {}
         for name in ("lr", "bh", "gbs"):
-            values = procedure(
-                "positive", step, replace(case, template=name), exact
-            ).critical_values
-            powers[name] = power(values, step, n0=n0, shift="3.16227766", digits=4)
+            built = procedure("positive", step, replace(case, template=name), exact)
+            powers[name] = power(built.critical_values, step, n0=n0, shift="3.16227766", digits=4)
         for other in ("bh", "gbs"):
             yield powers[other] < powers["lr"] or {"step": step, "n0": n0, **powers}
 

@@ -12,10 +12,11 @@ class Verdict:
 
     Attributes
     ----------
-    verdict : {"proved", "checked", "refuted", "failed"}
-        Proved by machine for all sizes, checked on `cases` cases, or refuted by `witness`. A row
-        of the ledger has "failed" when its proof or a certificate does not go through, and
-        `notes` then says where.
+    verdict : {"proved", "checked", "refuted", "undecided", "failed"}
+        Proved by machine for all sizes, checked on `cases` cases, or refuted by `witness`. A
+        bound of your own is "undecided" if it is not refuted and some case is not confirmed. A row
+        of the ledger has "failed" when its proof or a certificate does not go through. `notes`
+        says where.
     range : str
         What was searched.
     cases : int
@@ -32,6 +33,8 @@ class Verdict:
         The cases, among `cases`, in which rate and bound agree to within rounding.
     undecided : int
         The cases, not among `cases`, that could be neither confirmed nor refuted.
+    skipped : int
+        The cases in which nothing was claimed, or no joint law meets the assumptions.
     steps, rests_on : tuple of str
         The steps of the proof, and what it takes as given.
     notes : tuple of str
@@ -56,13 +59,14 @@ class Verdict:
     ratio_at: dict[str, Any] | None = None
     near_ties: int = 0
     undecided: int = 0
+    skipped: int = 0
     steps: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
-        """Whether the claim is proved or checked. See `undecided` for what that leaves open."""
+        """Whether the claim is proved or checked."""
         return self.verdict in ("proved", "checked")
 
     @property
@@ -85,6 +89,7 @@ def joined(parts: Iterable[Verdict]) -> Verdict:
             ratio_at=tightest.ratio_at,
             near_ties=whole.near_ties + part.near_ties,
             undecided=whole.undecided + part.undecided,
+            skipped=whole.skipped + part.skipped,
             notes=whole.notes + part.notes,
         )
         if not part.holds:

@@ -3,7 +3,7 @@
 import math
 import pickle
 from dataclasses import replace
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import mpmath
@@ -162,16 +162,58 @@ def test_what_cannot_be_decided_is_neither_checked_nor_refuted():
         return 1 if case.n == 1 else Enclosure(Fraction(0), Fraction(1))
 
     verdict = check_bound(under_the_null(vague), "up", max_n=3, **BH)
+    assert (verdict.verdict, verdict.holds) == ("undecided", False)
     assert (verdict.cases, verdict.undecided) == (1, 2)
     assert "2 cases are undecided" in verdict.range and "n = 2" in verdict.notes[0]
-    with pytest.raises(UnprovedError, match="could be decided"):
-        check_bound(under_the_null(vague), "up", min_n=2, **BH)
+    assert check_bound(under_the_null(vague), "up", min_n=2, **BH).verdict == "undecided"
+
+
+def test_a_sharp_bound_ties_where_only_an_upper_bound_is_proved():
+    """Simes' inequality, which independent nulls attain."""
+
+    def search(factor):
+        bound = under_the_null(lambda case: factor * case.beta)
+        return check_bound(bound, "up", dependence="positive", min_n=5, **BH)
+
+    assert (search(1).verdict, search(1).ratio) == ("checked", 1)
+    assert search(1 - Fraction(1, 10**30)).verdict == "refuted"
+
+
+def test_a_range_says_what_was_left_out():
+    def covered(bound, **options):
+        return check_bound(bound, "up", **{**BH, "max_n": 3, **options}).range
+
+    assert "decided at n = 1 only; 9 cases have no" in covered(lambda c: 1 if c.n == 1 else None)
+    assert "decided at n = 3 only" in covered(lambda case: 1, templates=[[1, 2, 3]])
+    assert "3 cases have no claim or no joint law" in covered(lambda c: 1, pairs="countermonotone")
+    assert covered(lambda case: 1).endswith("every joint law")
+
+
+@pytest.mark.parametrize("answer", [[False], -0.3, "False", (False, "why"), 2, sympy.Symbol("x")])
+def test_a_claim_must_give_a_truth_value(answer):
+    with pytest.raises(InputError, match="must give True"):
+        check_claim(lambda case: answer)
+    with pytest.raises(InputError, match="must give True"):
+        check_pointwise(lambda outcome: answer, "up")
+
+
+@pytest.mark.parametrize("kind", [bool, int, np.bool_, sympy.sympify])
+def test_truth_values_of_other_libraries(kind):
+    assert check_claim(lambda case: kind(case.n < 2)).witness["n"] == 2
+
+
+def test_a_short_working_precision_is_allowed_for():
+    third = {**BH, "betas": ["1/3"], "max_n": 1}
+    with mpmath.workdps(8), localcontext(prec=10):
+        for value in (Decimal(1) / 3, 1 - mpmath.mpf(2) / 3, mpmath.mpf(1) / 3):
+            assert check_bound(lambda case, x=value: x, "up", **third).near_ties == 1
+    assert not check_bound(lambda case: np.float16(0.33), "up", **third).holds
 
 
 def test_cancellation_in_floats_is_no_refutation():
     tiny = {"templates": [flat], "betas": ["1e-10", "1/20"], "gammas": [0], "max_n": 1}
     verdict = check_bound(lambda case: 1 - (1 - float(case.beta) + 1e-16), "up", **tiny)
-    assert (verdict.verdict, verdict.undecided) == ("checked", 1)
+    assert (verdict.verdict, verdict.undecided) == ("undecided", 1)
 
 
 def test_past_the_exact_worst_case_a_loose_upper_bound_is_reported():
@@ -223,8 +265,10 @@ def test_an_enclosure_of_f_has_arithmetic():
     assert fdpexact.pairs.parse("normal-one-sided:0.5").cdf(0.5, 0.5) == F
     assert 0.5 * F == pytest.approx(1 / 6) == F**0.5 * 3**0.5 / 6
     assert float(sympy.log(2) * F) == pytest.approx(math.log(2) / 3)
-    with pytest.raises(UnprovedError):
-        1 / (F - third)
+    assert Fraction(1, 4) != F
+    for unsettled in (lambda: 1 / (F - third), lambda: third == F, lambda: F - F != 0):
+        with pytest.raises(UnprovedError):
+            unsettled()
 
 
 def test_the_fdr():

@@ -18,7 +18,16 @@ Ids = Annotated[
 ]
 
 _FIRST_KEYS = ("id", "verdict", "cases", "range", "documented", "statement")
-_LATER_KEYS = ("laws", "ratio", "ratio_at", "near_ties", "undecided", "rests_on", "notes")
+_LATER_KEYS = (
+    "laws",
+    "ratio",
+    "ratio_at",
+    "near_ties",
+    "undecided",
+    "skipped",
+    "rests_on",
+    "notes",
+)
 _WIDTH, _LABEL = 100, 12
 
 
