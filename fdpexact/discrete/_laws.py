@@ -16,6 +16,7 @@ from fdpexact.plumbing.progress import track
 
 # A product of this many mantissas cannot underflow.
 _BLOCK = 1000
+_REMEMBERED = 64
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,13 @@ class CountLaw(ABC):
         """The weight of the outcomes below y, and of y, by walking from the nearest known one."""
         if y > self.size:
             return self.total, fmpz(0)
-        sums = self._sums
-        start = min([0, self.size, *sums], key=lambda known: abs(known - y))
-        if start not in sums:
+        known = self._sums.copy()  # Another thread may be adding to it.
+        start = min([0, self.size, *known], key=lambda place: abs(place - y))
+        if start in known:
+            below, weight = known[start]
+        else:
             weight = self.end(start > 0)
-            sums[start] = self.total - weight if start else fmpz(0), weight
-        below, weight = sums[start]
+            below = self.total - weight if start else fmpz(0)
         way = range(start, y) if start <= y else range(start - 1, y - 1, -1)
         for at in track(way, "Summing a tail") if len(way) > 2000 else way:
             up, down = self.step(at)
@@ -63,9 +65,9 @@ class CountLaw(ABC):
             else:
                 weight = weight * down // up
                 below -= weight
-        if len(sums) > 256:
-            sums.clear()
-        sums[y] = below, weight
+        if len(known) > _REMEMBERED:
+            self._sums.pop(next(iter(known)), None)
+        self._sums[y] = below, weight
         return below, weight
 
     def likelihoods(self) -> tuple[Floats, Integers]:

@@ -125,6 +125,10 @@ class _Tails(Rule):
             np.ones(self.problem.n) if weights is None else weights.floats / weights.floats.mean()
         )
 
+    @cached_property
+    def _rising(self) -> Floats:
+        return np.sort(self._w)
+
     def _tested(self, p: Floats) -> Floats:
         """The weighted p-values; for geometric weights, -log of 1 minus them."""
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -135,13 +139,17 @@ class _Tails(Rule):
     def _level(self, position: int, t: float) -> float:
         if t == np.inf:
             return 1.0
+        a, nulls = (int(counts[position]) for counts in self._counts)
+        tail = TAILS[self.problem.method.name]
         if (supports := self.problem.supports) is not None:
             # A point within its rounding of t counts, so that ties are kept.
             F = supports.estimates[supports.last_at_most(supports.low, t)][supports.which]
-        else:
-            F = -np.expm1(-t * self._w) if self.problem.weighting == "geometric" else t * self._w
-        a, nulls = (int(counts[position]) for counts in self._counts)
-        return TAILS[self.problem.method.name](a, np.partition(F, -nulls)[-nulls:])
+            return tail(a, np.partition(F, -nulls)[-nulls:])
+        w = self._rising[-nulls:]
+        if self.problem.weighting == "arithmetic":
+            return tail(a, t * w)
+        # The geometric mean is that of the mean weight, and would be lost if an F_i rounded to 1.
+        return tail(a, -np.expm1(-t * (np.full(nulls, w.mean()) if tail is _guo_romano else w)))
 
     def decide(self, pvalues: PValues) -> Flags:
         t = self._tested(np.where(pvalues.floats == 1, 1, pvalues.keys))

@@ -30,6 +30,7 @@ from fdpexact.plumbing.progress import track
 
 MOST_POINTS = 20_000_000
 _UNDERFLOW = 1e-300
+_REMEMBERED = 1024
 
 
 class Support(Values[Fraction]):
@@ -47,16 +48,22 @@ class Support(Values[Fraction]):
         *,
         is_rounded: bool = False,
     ) -> None:
-        super().__init__(len(estimates), self.point)
+        super().__init__(len(estimates), self.point, self._nearest)
         self.estimates, self.ratio, self.is_rounded = estimates, ratio, is_rounded
         self.low: Floats = np.maximum(estimates * (1 - slack) - _UNDERFLOW, 0)
         self.high: Floats = np.minimum(estimates * (1 + slack) + _UNDERFLOW, 1)
         self._points: dict[int, Fraction] = {}
 
     def point(self, j: int) -> Fraction:
-        if j not in self._points:
-            self._points[j] = to_fraction(fmpq(*self.ratio(j)))
-        return self._points[j]
+        if (point := self._points.get(j)) is None:
+            if len(self._points) > _REMEMBERED:  # A point can have a million digits.
+                self._points.clear()
+            point = self._points[j] = to_fraction(fmpq(*self.ratio(j)))
+        return point
+
+    def _nearest(self) -> Floats:
+        ratios = map(self.ratio, track(range(len(self)), "Rounding"))
+        return np.array([int(top) / int(bottom) for top, bottom in ratios])
 
     def locate(self, pvalues: PValues, index: int) -> Fraction | None:
         """The point that this p-value is, or stands for as its nearest float."""

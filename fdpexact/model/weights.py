@@ -1,5 +1,6 @@
 """A user's weights: doubles at once, and exact on demand."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -68,8 +69,9 @@ def read_weights(values: Any, kept: Flags) -> Weights:
 
 
 def _read_exactly(items: Any, places: list[int]) -> tuple[list[Fraction], Integers]:
-    read: dict[tuple[type, str], Fraction] = {}
-    keys = [(type(items[place]), repr(items[place])) for place in places]
+    read: dict[tuple[type, object], Fraction] = {}
+    chosen = (items[place] for place in places)
+    keys = [(type(item), item if isinstance(item, Hashable) else None) for item in chosen]
     for key, place in zip(keys, track(places, "Reading the weights"), strict=True):
         if key not in read:
             read[key] = _read_one(items[place], place)

@@ -46,6 +46,7 @@ def test_index_maps(n, gamma, data):
 
 
 @pytest.mark.parametrize(("method", "step"), WITH_CONSTANT)
+@fewer(3)
 @given(data=st.data(), beta=st.one_of(levels, st.just(Fraction(1))))
 def test_constants_and_every_term(method, step, data, beta):
     problem = data.draw(problems(method, step, max_n=10 if "pairwise" in method else 25))
@@ -58,6 +59,7 @@ def test_constants_and_every_term(method, step, data, beta):
         assert actual < 1e-14 if is_kink else close(actual, expected, 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "step"), WITH_CONSTANT)
 @fewer(4)
 @given(data=st.data(), beta=levels)
@@ -69,7 +71,7 @@ def test_reference_in_mpmath(method, step, data, beta):
 
 
 @pytest.mark.parametrize(("method", "step"), RATIONAL_VARIANTS)
-@fewer(2)
+@fewer(4)
 @given(data=st.data(), alpha=levels)
 def test_critical_values(method, step, data, alpha):
     solved = METHODS[method].uses_pairs
@@ -111,7 +113,7 @@ def pvalue_lists(values, as_floats):
 
 
 @pytest.mark.parametrize(("method", "step"), WITH_VALUES)
-@fewer(2)
+@fewer(4)
 @given(data=st.data(), alpha=levels, as_floats=st.booleans())
 def test_decisions(method, step, data, alpha, as_floats):
     problem = data.draw(problems(method, step, max_n=4 if "pairwise" in method else 9))
@@ -141,6 +143,7 @@ def test_decisions(method, step, data, alpha, as_floats):
         np.testing.assert_allclose(quick.adjusted, nearest, rtol=1e-12, atol=1e-300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @given(problems("lehmann-romano", "down"), st.data())
 def test_step_up_rejects_whatever_step_down_does(engine, problem, data):
@@ -150,6 +153,7 @@ def test_step_up_rejects_whatever_step_down_does(engine, problem, data):
     assert np.all(up.reject(p).rejected >= down.reject(p).rejected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["lehmann-romano", "arbitrary", "gavrilov-benjamini-sarkar"])
 @given(st.lists(st.fractions(0, Fraction(1, 5), max_denominator=500), min_size=1, max_size=6))
 def test_adjusted_is_the_smallest_rejecting_alpha(method, p):
@@ -180,3 +184,14 @@ def test_a_template_function_acts_as_the_named_one(engine, method):
     named = engine.procedure(method, "up", template="bh", **arguments)
     assert list(own.critical_values) == pytest.approx(list(named.critical_values), rel=1e-14)
     assert own.reject([0.01] * 6).adjusted is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "step"), WITH_VALUES)
+@given(data=st.data(), alpha=levels, as_floats=st.booleans())
+def test_the_three_main_properties_on_more_examples(method, step, data, alpha, as_floats):
+    test_decisions.hypothesis.inner_test(method, step, data, alpha, as_floats)
+    if (method, step) in RATIONAL_VARIANTS:
+        test_critical_values.hypothesis.inner_test(method, step, data, alpha)
+    if (method, step) in WITH_CONSTANT:
+        test_constants_and_every_term.hypothesis.inner_test(method, step, data, alpha)

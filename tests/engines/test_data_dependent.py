@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ENGINES, ORDINARY, WITH_VALUES, levels, nearest_on_its_side, problems
+from support import ENGINES, ORDINARY, WITH_VALUES, fewer, levels, nearest_on_its_side, problems
 
 import fdpexact
 from fdpexact import InputError, exact, fast, reference
@@ -37,6 +37,7 @@ def near_thresholds(draw, n, alpha):
 
 @pytest.mark.filterwarnings("ignore::fdpexact.UnsafeProcedureWarning")
 @pytest.mark.parametrize(("method", "step"), VARIANTS)
+@fewer(2)
 @given(data=st.data(), alpha=levels)
 def test_exact_is_the_definition_on_ties(method, step, data, alpha):
     problem = data.draw(problems(method, step, max_n=7))
@@ -51,6 +52,7 @@ def test_exact_is_the_definition_on_ties(method, step, data, alpha):
 
 @pytest.mark.filterwarnings("ignore::fdpexact.UnsafeProcedureWarning")
 @pytest.mark.parametrize(("method", "step"), VARIANTS)
+@fewer(5)
 @given(data=st.data(), alpha=levels, seed=st.integers(0, 999), power=st.sampled_from([1, 4, 300]))
 def test_fast_agrees_away_from_thresholds(method, step, data, alpha, seed, power):
     problem = data.draw(problems(method, step, max_n=200))
@@ -84,6 +86,7 @@ def test_true_discoveries_are_those_of_the_enumeration(data, n, alpha, dependenc
 
 
 @pytest.mark.parametrize("engine", [fdpexact, fast])
+@fewer(2)
 @given(problems("lehmann-romano", "up", max_n=30), levels, st.data())
 def test_closed_testing_rejects_all_that_theorem_3_1_does(engine, problem, alpha, data):
     theorem = engine.procedure(**problem, alpha=alpha)

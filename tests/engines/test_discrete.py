@@ -112,3 +112,8 @@ def test_a_pvalue_is_found_on_its_support_as_a_fraction_or_as_its_nearest_float(
 def test_bad_counts(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_long_support_gives_its_nearest_doubles():
+    support = binomial([0], 300, "1/3", "less").supports[0]
+    assert support.to_floats().tolist() == [float(point) for point in support]

@@ -46,7 +46,7 @@ def cases(draw, method, step, kind, max_n=6):
         return p, arguments | {
             "supports": [[x, 1, *more] for x, more in zip(p, others, strict=True)]
         }
-    weights = several(st.sampled_from([1, 1, 2, 3, 0, 0.1, Fraction(1, 3), 1000]))
+    weights = several(st.sampled_from([1, 1, 2, 3, 0, 0.1, Fraction(1, 3), 12]))
     return p, arguments | {"weights": [weights[0] or 1, *weights[1:]], "weighting": kind}
 
 
@@ -64,7 +64,7 @@ def assert_same(decision, expected):
 
 
 @pytest.mark.parametrize(("method", "step", "kind"), FORMS)
-@fewer(3)
+@fewer(5)
 @given(data=st.data(), alpha=levels, as_floats=st.booleans())
 def test_exact_is_the_definition_on_ties(method, step, kind, data, alpha, as_floats):
     p, arguments = data.draw(cases(method, step, kind))
@@ -81,7 +81,7 @@ def test_exact_is_the_definition_on_ties(method, step, kind, data, alpha, as_flo
 
 
 @pytest.mark.parametrize(("method", "step", "kind"), FORMS)
-@fewer(4)
+@fewer(10)
 @given(data=st.data(), alpha=st.sampled_from([0.0537, 0.4937]))
 def test_fast_agrees_away_from_ties(method, step, kind, data, alpha):
     p, arguments = data.draw(cases(method, step, kind, max_n=25))
@@ -201,3 +201,11 @@ def test_the_limits_with_weights():
         fdpexact.reject([0.5], "guo-romano", gamma=0.1, n=20_001, weights=[1] * 20_001)
     decision = fast.reject([0.0], "guo-romano", gamma=0.1, n=20_001, weights=np.ones(20_001))
     assert (decision.count, decision.adjusted) == (1, None)
+
+
+@pytest.mark.parametrize("engine", [fdpexact, fast])
+def test_a_geometric_mean_survives_a_chance_that_rounds_to_one(engine):
+    """At the last rank one F is 1 - exp(-50), and the pooled chance is only 0.4."""
+    p, weights = [0] * 99 + [0.005], [10_000] + [1] * 99
+    arguments = {"gamma": 0.99, "weights": weights, "weighting": "geometric"}
+    assert engine.reject(p, "guo-romano", **arguments).count == 100

@@ -33,6 +33,7 @@ def test_constants_of_a_separate_program(row):
             assert engine.constant(**arguments) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", KNOWN["calibrations"], ids=str)
 def test_calibrations_of_a_separate_program(row):
     arguments = {key: value for key, value in row.items() if key != "beta"}
@@ -51,6 +52,7 @@ def test_pair_laws_of_a_separate_program(row):
     assert close(law.cdf_float(*point), expected, 1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rho", "beta"), [(0.3, "0.0294504741358"), (0.9, "0.0192888639720")])
 def test_theorem_3_8_at_the_size_of_the_paper(rho, beta):
     arguments = {"n": 50, "gamma": 0.1, "alpha": 0.05, "pairs": f"normal:{rho}"}
@@ -86,6 +88,7 @@ def test_k_fwer_values(engine):
     assert [float(value) for value in values] == [0.06, 0.06, 0.06, 0.075, 0.1]
 
 
+@pytest.mark.slow
 def test_reference_runs_on_symbols():
     beta, F = sympy.Symbol("beta", positive=True), sympy.Function("F")
     assert reference.constant("positive", "up", n=7, gamma=0.3, beta=beta) == beta

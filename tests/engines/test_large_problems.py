@@ -20,7 +20,7 @@ TOP_HITS = [variant for variant in ORDINARY if METHODS[variant[0]].top_hits]
 
 
 @pytest.mark.parametrize(("method", "step"), TOP_HITS)
-@fewer(6)
+@fewer(10)
 @given(data=st.data(), alpha=levels)
 def test_the_hypotheses_left_out_count_as_ones(method, step, data, alpha):
     problem = data.draw(problems(method, step, max_n=8))

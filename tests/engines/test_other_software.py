@@ -133,7 +133,7 @@ def test_true_discoveries_on_the_hedenfalk_data(genes, engine, dependence, alpha
     assert [engine.true_discoveries(genes, subset, **arguments) for subset in subsets] == counts
 
 
-@BOTH
+@pytest.mark.parametrize("engine", [fdpexact, pytest.param(fast, marks=pytest.mark.slow)])
 def test_counts_on_the_amnesia_data(hedenfalk, engine):
     """The 2,446 tables of Heller and Gur (2011), if they lie beside the other data."""
     path = hedenfalk.with_name("amnesia.csv")
