@@ -15,10 +15,11 @@ from fdpexact.core.numbers import Flags, Number
 from fdpexact.core.precision import quiet_underflow
 from fdpexact.core.values import Values
 from fdpexact.model import choices
+from fdpexact.model.labels import labels_of
 from fdpexact.model.methods import METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import read_pvalues
-from fdpexact.model.results import A, B, C, Decision, Procedure, V, labels_of
+from fdpexact.model.results import A, B, C, Decision, Procedure, V
 from fdpexact.model.row import OPTIONS
 from fdpexact.model.rule import NoHypotheses
 from fdpexact.pairs import PairsLike
@@ -226,7 +227,7 @@ class Engine(Generic[V, A, C, B]):
         Parameters
         ----------
         subset : sequence or set
-            Positions in `pvalues`, from 0, or one flag for each. All of them unless given.
+            Positions in `pvalues`, from 0, or True or False for each. All of them unless given.
         dependence : {"positive", "any"}
             What may be assumed of the null p-values.
         pvalues, alpha, n, nan_policy
@@ -246,7 +247,7 @@ class Engine(Generic[V, A, C, B]):
         (0, 2)
         """
         given = read_pvalues(pvalues, nan_policy)
-        chosen = choices.read_subset(subset, len(given.present))[given.present]
+        chosen = choices.read_subset(subset, len(given.present), labels_of(pvalues))[given.present]
         size = len(given) if n is None else arguments.read_integer(n, "n", len(given))
         options = {"gamma": 0, "dependence": dependence, "digits": None}
         problem = self._problem("closed-testing", None, len(given), size, options)

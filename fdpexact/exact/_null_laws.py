@@ -100,12 +100,12 @@ class NullLaws(ABC):
 class Arithmetic(NullLaws):
     """t = min(1, p / w) for weights of mean 1, and F_i(t) = w t below t = 1."""
 
-    def __init__(
-        self, weights: Weights, pvalues: PValues, to_decide: bool, *, ones: bool = False
-    ) -> None:
+    _keeps_ones = True  # A large weight takes a p-value of 1 below 1.
+
+    def __init__(self, weights: Weights, pvalues: PValues, to_decide: bool) -> None:
         super().__init__(pvalues, to_decide)
         self._weights, w = weights, weights.floats
-        live = np.flatnonzero((w > 0) & (ones or self._below_one()))
+        live = np.flatnonzero((w > 0) & (self._keeps_ones or self._below_one()))
         p = (pvalues.keys if to_decide else pvalues.floats)[live]
         ends = self._transformed(np.nextafter(p, 0), np.nextafter(p, 1))
         low, high = widened(ends[0] / w[live], ends[1] / w[live])
@@ -160,6 +160,8 @@ class Arithmetic(NullLaws):
 
 class Geometric(Arithmetic):
     """t = 1 - (1 - p)^(1 / w), and F_i(t) = 1 - (1 - t)^w. The brackets are of -log(1 - t)."""
+
+    _keeps_ones = False
 
     def _transformed(self, low: Floats, high: Floats) -> Brackets:
         return widened(log_of_rest(low), log_of_rest(high))

@@ -55,7 +55,7 @@ class _Levels(RunningLevels):
     ) -> None:
         assert problem.weights is not None
         self._weights, factor = problem.weights, FACTORS[problem.method.name]
-        self.laws = Arithmetic(self._weights, pvalues, to_decide, ones=True)
+        self.laws = Arithmetic(self._weights, pvalues, to_decide)
         order = self.laws.order
         self._divisors, self._counts = factor.parts(problem, np.arange(1, len(order) + 1))
         self._summed = (np.argsort(self._weights.which) if factor.takes_largest else order)[::-1]

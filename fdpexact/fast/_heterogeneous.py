@@ -20,6 +20,9 @@ from fdpexact.model.rule import Rule
 from fdpexact.plumbing.progress import track
 from fdpexact.templates import tolerated_plus_one
 
+# A level has a few roundings, and they must not part a tie.
+_TIE = 1 + 4e-15
+
 
 def _poisson_binomial(a: int, F: Floats) -> float:
     """Multiply the generating functions in pairs, with all counts from a on in one cell."""
@@ -86,7 +89,7 @@ class _Weighted(Rule):
 
     def _levels(self, p: Floats) -> tuple[Integers, Floats]:
         assert self.problem.weights is not None
-        w = self.problem.weights.floats
+        w = self.problem.weights.floats / self.problem.weights.floats.max()
         q = np.divide(p, w, out=np.full(len(p), np.inf), where=w > 0)
         order = argsort(q)
         with np.errstate(invalid="ignore"):
@@ -95,7 +98,7 @@ class _Weighted(Rule):
 
     def decide(self, pvalues: PValues) -> Flags:
         order, levels = self._levels(pvalues.keys)
-        return _flags(order, count_rejected(levels <= float(self.alpha), self.problem.step))
+        return _flags(order, count_rejected(levels <= _TIE * float(self.alpha), self.problem.step))
 
     def adjust(self, pvalues: PValues, rejected: Flags) -> Floats:
         order, levels = self._levels(pvalues.floats)
@@ -134,7 +137,7 @@ class _Tails(Rule):
         with np.errstate(divide="ignore", invalid="ignore"):
             if self.problem.weighting == "geometric":
                 return np.where(self._w > 0, -np.log1p(-p) / self._w, np.inf)
-            return np.where(p < np.minimum(self._w, 1), p / self._w, np.inf)
+            return np.where(p < self._w, p / self._w, np.inf)
 
     def _level(self, position: int, t: float) -> float:
         if t == np.inf:
@@ -142,8 +145,8 @@ class _Tails(Rule):
         a, nulls = (int(counts[position]) for counts in self._counts)
         tail = TAILS[self.problem.method.name]
         if (supports := self.problem.supports) is not None:
-            # A point within its rounding of t counts, so that ties are kept.
-            F = supports.estimates[supports.last_at_most(supports.low, t)][supports.which]
+            # A point whose double may be t counts, so that ties are kept.
+            F = supports.estimates[supports.last_at_most(supports.reach, t)][supports.which]
             return tail(a, np.partition(F, -nulls)[-nulls:])
         w = self._rising[-nulls:]
         if self.problem.weighting == "arithmetic":
@@ -152,12 +155,13 @@ class _Tails(Rule):
         return tail(a, -np.expm1(-t * (np.full(nulls, w.mean()) if tail is _guo_romano else w)))
 
     def decide(self, pvalues: PValues) -> Flags:
-        t = self._tested(np.where(pvalues.floats == 1, 1, pvalues.keys))
+        is_one = (pvalues.floats == 1) & (not self.problem.weighs_arithmetically)
+        t = self._tested(np.where(is_one, 1, pvalues.keys))
         order, count, stride = argsort(t), 0, 1
         # If a later p-value passes at this rank, so does every one up to it at its own.
         while stride and count < len(t):
             stride = min(stride, len(t) - count)
-            if self._level(count, t[order[count + stride - 1]]) <= float(self.alpha):
+            if self._level(count, t[order[count + stride - 1]]) <= _TIE * float(self.alpha):
                 count, stride = count + stride, 2 * stride
             else:
                 stride //= 2

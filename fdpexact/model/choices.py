@@ -11,6 +11,7 @@ from fdpexact.core import arguments
 from fdpexact.core.errors import InputError, LimitError, shown
 from fdpexact.core.numbers import Flags
 from fdpexact.core.step import Step
+from fdpexact.model.labels import check_aligned, labels_of
 from fdpexact.model.methods import ALIASES, METHODS
 from fdpexact.model.problem import Problem
 from fdpexact.model.row import OPTIONS, Method
@@ -104,8 +105,12 @@ def _read_extras(
     present = np.zeros(0, dtype=bool) if present is None else present
     kept = np.append(present, np.ones(n - np.count_nonzero(present), dtype=bool))
     if weights is None:
-        return {"supports": read_supports(supports, kept)}
-    return {"weights": read_weights(weights, kept), "weighting": weighting}
+        return {"supports": read_supports(supports, kept), "labels": labels_of(supports)}
+    return {
+        "weights": read_weights(weights, kept),
+        "weighting": weighting,
+        "labels": labels_of(weights),
+    }
 
 
 def check_law(problem: Problem, beta: Fraction, in_floats: bool) -> None:
@@ -124,18 +129,25 @@ def check_law(problem: Problem, beta: Fraction, in_floats: bool) -> None:
     problem.law.check(points, points, in_floats)
 
 
-def read_subset(subset: Any, length: int) -> Flags:
+def read_subset(subset: Any, length: int, labels: object) -> Flags:
     """Positions from 0, or one flag for each of `length` p-values, or None for all of them."""
     if subset is None:
         return np.ones(length, dtype=bool)
-    subset = arguments.read_sequence(list(subset) if isinstance(subset, Set) else subset, "subset")
-    if len(subset) and all(isinstance(item, bool | np.bool_) for item in subset):
-        if len(subset) != length:
-            raise InputError(f"subset has {len(subset)} flags, for {length} p-values.")
-        return np.array(subset, dtype=bool)
+    items = arguments.read_sequence(list(subset) if isinstance(subset, Set) else subset, "subset")
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        if len(items) != length:
+            raise InputError(f"subset has {len(items)} flags, for {length} p-values.")
+        check_aligned(labels, labels_of(subset), "subset")
+        return np.array(items, dtype=bool)
     chosen = np.zeros(length, dtype=bool)
-    for at, item in enumerate(subset):
-        chosen[arguments.read_integer(item, f"subset[{at}], a position,", 0, length - 1)] = True
+    for at, item in enumerate(items):
+        position = arguments.read_integer(item, f"subset[{at}]", 0, length - 1)
+        if chosen[position]:
+            raise InputError(
+                f"subset has the position {position} twice. If its 0s and 1s are flags, give "
+                "them as False and True."
+            )
+        chosen[position] = True
     return chosen
 
 

@@ -38,6 +38,7 @@ class Problem:
     weights: Weights | None = None
     weighting: str = "arithmetic"
     supports: Supports | None = None
+    labels: object = None  # The pandas index of the weights or supports.
 
     @property
     def extra(self) -> str | None:

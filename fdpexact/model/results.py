@@ -15,6 +15,7 @@ from fdpexact.core.errors import InputError, LimitError
 from fdpexact.core.numbers import Flags, Floats, Integers
 from fdpexact.core.precision import quiet_underflow
 from fdpexact.core.values import AdjustedValues, Values, keep_sides
+from fdpexact.model.labels import check_aligned, labels_of
 from fdpexact.model.problem import Problem
 from fdpexact.model.pvalues import PValues, read_pvalues
 from fdpexact.model.rule import AdjustedRatios, Exact, Rule
@@ -164,6 +165,7 @@ class Procedure(_Result, Generic[V, A, C, B]):
 
     def decide(self, given: PValues, labels: object) -> "Decision[V, A, C, B]":
         """`reject`, for the engines: the p-values have been read and counted."""
+        check_aligned(labels, self._problem.labels, str(self._problem.extra))
         if self._problem.supports is not None:
             given = self._problem.supports.located(given)
         return Decision(self._problem, self.alpha, given, self._rule, self, labels)
@@ -301,12 +303,6 @@ class _Placed:
     def floats(self) -> Floats:
         placed: Floats = _in_place(self.values.to_floats(), self.present, np.nan)
         return placed
-
-
-def labels_of(pvalues: Any) -> object:
-    """The index of a pandas Series."""
-    index = getattr(pvalues, "index", None)
-    return index if type(index).__module__.startswith("pandas") else None
 
 
 def _kept(compute: Callable[[], Any] | None) -> Callable[[], Any] | None:

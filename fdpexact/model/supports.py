@@ -36,8 +36,9 @@ _REMEMBERED = 1024
 class Support(Values[Fraction]):
     """One test's attainable p-values, in rising order.
 
-    `estimates` are within a relative `slack` of them, apart from underflow. `ratio(j)` is the jth
-    as two integers that need not be in lowest terms. `is_rounded` says that floats were given.
+    `estimates` are within a relative `slack` of their nearest doubles, apart from underflow.
+    `ratio(j)` is the jth as two integers that need not be in lowest terms. `is_rounded` says that
+    floats were given.
     """
 
     def __init__(
@@ -50,8 +51,9 @@ class Support(Values[Fraction]):
     ) -> None:
         super().__init__(len(estimates), self.point, self._nearest)
         self.estimates, self.ratio, self.is_rounded = estimates, ratio, is_rounded
-        self.low: Floats = np.maximum(estimates * (1 - slack) - _UNDERFLOW, 0)
-        self.high: Floats = np.minimum(estimates * (1 + slack) + _UNDERFLOW, 1)
+        self.slack, room = slack, slack + 4 * UNIT_ROUNDOFF
+        self.low: Floats = np.maximum(estimates * (1 - room) - _UNDERFLOW, 0)
+        self.high: Floats = np.minimum(estimates * (1 + room) + _UNDERFLOW, 1)
         self._points: dict[int, Fraction] = {}
 
     def point(self, j: int) -> Fraction:
@@ -114,6 +116,12 @@ class Supports:
     def estimates(self) -> Floats:
         return self._joined([support.estimates for support in self.distinct]).imag.copy()
 
+    @cached_property
+    def reach(self) -> NDArray[np.complex128]:
+        """The least that each point's nearest double can be, which is itself if that is known."""
+        least = [s.estimates * (1 - s.slack) - 1e-318 * bool(s.slack) for s in self.distinct]
+        return self._joined([np.maximum(values, 0) for values in least])
+
     def _joined(self, arrays: list[Floats]) -> NDArray[np.complex128]:
         """Complex numbers sort by their real part first, which here numbers the support."""
         joined = np.empty(len(arrays) + sum(map(len, arrays)), dtype=np.complex128)
@@ -122,7 +130,7 @@ class Supports:
         return joined
 
     def last_at_most(self, joined: NDArray[np.complex128], t: float) -> Integers:
-        """For each distinct support, the place in `low` or `high` of its last value up to t."""
+        """For each distinct support, the place in a joined array of its last value up to t."""
         return np.searchsorted(joined, np.arange(len(self.distinct)) + 1j * t, side="right") - 1
 
 
@@ -181,7 +189,7 @@ def _read_support(values: Any, name: str) -> Support:
             {read_number(x, name) if is_float[j] else given.exact(j) for j, x in enumerate(items)}
         )
     estimates = np.array(points, dtype=float)
-    return Support(estimates, 4 * UNIT_ROUNDOFF, partial(_ratio, points), is_rounded=any(is_float))
+    return Support(estimates, 0, partial(_ratio, points), is_rounded=any(is_float))
 
 
 def _ratio(points: Sequence[Any], j: int) -> tuple[fmpz, fmpz]:

@@ -93,8 +93,10 @@ class _Heterogeneous(Rule):
             self.problem.n,
             self._weights(),
         )
-        # Every F_i(1) is 1, so a p-value of 1 has a level of at least 1. So has a weight of 0.
-        live = [i for i in range(n) if w[i] and (name in FACTORS or pvalues.exact(i) < 1)]
+        # Every F_i(1) is 1, so a tested value of 1 has a level of at least 1. So has a weight of 0.
+        live = [
+            i for i in range(n) if w[i] and (problem.weighs_arithmetically or pvalues.exact(i) < 1)
+        ]
         t = {index: self._tested(points[index][0], w[index]) for index in live}
         order = sorted(live, key=lambda index: (_rounded(t[index]), points[index][1]))
         levels = []

@@ -104,7 +104,6 @@ def test_subsets_are_positions_or_flags_in_the_input(engine):
         {0, 1, 2, 3},
         np.array([1, 1, 1, 1, 0], bool),
         range(4),
-        [0, 0, 2, 3],
     ):
         assert count(p, subset, nan_policy="omit") == 2
     assert count(p, [], nan_policy="omit") == count([]) == 0
@@ -112,6 +111,7 @@ def test_subsets_are_positions_or_flags_in_the_input(engine):
         ([5], "from 0 to 4"),
         ([-1], "from 0"),
         ([True], "1 flags"),
+        ([0, 0, 1, 1, 0], "False and True"),
         (3, "sequence"),
     ]:
         with pytest.raises(InputError, match=message):

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -209,3 +210,45 @@ def test_a_geometric_mean_survives_a_chance_that_rounds_to_one(engine):
     p, weights = [0] * 99 + [0.005], [10_000] + [1] * 99
     arguments = {"gamma": 0.99, "weights": weights, "weighting": "geometric"}
     assert engine.reject(p, "guo-romano", **arguments).count == 100
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_pandas_columns_in_another_order_are_refused(engine):
+    p, other = pd.Series([0.04, 0.9], index=["a", "b"]), pd.Series([1, 0], index=["b", "a"])
+    supports = pd.Series([[0.9, 1], [0.04, 1]], index=other.index)
+    for call in (
+        lambda: engine.reject(p, "BH", weights=other),
+        lambda: engine.procedure("BH", n=2, weights=other).reject(p),
+        lambda: engine.reject(p, "guo-romano", gamma=0, supports=supports),
+        lambda: engine.true_discoveries(p, other == 1),
+    ):
+        with pytest.raises(InputError, match="different indexes"):
+            call()
+    assert engine.reject(p, "BH", weights=other.loc[p.index]).count == 0
+
+
+@pytest.mark.parametrize("method", ["BH", "bonferroni", "holm", "lehmann-romano"])
+def test_fast_keeps_ties_with_weights(method):
+    for n in range(1, 40):
+        weights = [Fraction(1 + i % 3 * (n % 2), 10) for i in range(n)]
+        p = [float(weight / sum(weights) / 100) for weight in weights]
+        assert fast.reject(p, method, gamma=0, alpha=0.01, weights=weights).count == n
+
+
+def test_fast_keeps_small_values_with_weights_and_supports():
+    adjusted = fast.reject([1e-250, 1e-240, 0.5], "BH", weights=[1e80] * 3).adjusted
+    np.testing.assert_allclose(adjusted, [3e-250, 1.5e-240, 0.5], rtol=1e-14)
+    tests = fdpexact.discrete.binomial([1010, 1015], [1010, 1015], alternative="greater")
+    adjusted = fast.reject(
+        tests.pvalues, "lehmann-romano", gamma=0, supports=tests.supports
+    ).adjusted
+    np.testing.assert_allclose(adjusted, [2.0**-1010, 2.0**-1015], rtol=1e-12)
+    p = [0.03, np.nextafter(0.03, 1)]
+    assert fast.reject(p, "lehmann-romano", gamma=0, supports=[[x, 1] for x in p]).count == 2
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_large_weight_takes_a_pvalue_of_one_below_one(engine):
+    """At rank 2 it is tested at t = 1/2, where two errors have the chance 1 - (3/4)^2."""
+    decision = engine.reject([1, 0, 0.9], "poisson-binomial", gamma=0.5, weights=[4, 1, 1])
+    assert float(decision.adjusted[0]) == pytest.approx(7 / 16, rel=1e-14)
