@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations_with_replacement
 from typing import Any, TypeAlias
 
 from fdpexact.core.arguments import read_choice, read_integer
@@ -16,17 +15,15 @@ from fdpexact.core.numbers import read_number
 from fdpexact.pairs.rational import Mixture
 from fdpexact.plumbing.files import read_text
 from fdpexact.plumbing.progress import track
-from fdpexact.truth import _checker_duals, _limits
+from fdpexact.truth import _checker_duals, _checker_version_1, _limits
 from fdpexact.truth._checker_duals import Counts, conditionals, raised
 from fdpexact.truth._checker_problem import (
-    CUSTOM,
     ZERO,
     CertificateError,
     Problem,
     fields,
     items,
     moments,
-    numbers,
     require,
 )
 from fdpexact.truth._lattice_checker import Dual, DualError, check_lattice_dual
@@ -87,7 +84,7 @@ def examine_certificate(certificate: Certificate) -> Checked:
                 f"The certificate is {shown(name)}, version {shown(version)}. "
                 f"This release reads {FORMAT!r}, versions 1 and {VERSION}."
             )
-        return _check(_from_version_1(data) if version == 1 else data)
+        return _check(_checker_version_1.migrated(data) if version == 1 else data)
     except InputError:
         raise
     except (KeyError, IndexError, TypeError, ValueError, RecursionError) as error:
@@ -105,7 +102,8 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _check(data: Mapping[str, Any]) -> Checked:
     is_exact = read_choice(data["claim"], "claim", ("exact", "bound")) == "exact"
-    fields(data, f"{_COMMON} n0 law moves" if is_exact else _COMMON)
+    repeats = is_exact and not data.keys().isdisjoint(("dual", "pair_table"))
+    fields(data, _COMMON + " n0 law moves" * is_exact + " dual pair_table" * repeats)
     problem, value = Problem(data), read_number(data["value"], "value")
     first, last = _read_range(data["covers"], problem.n)
     n0 = read_integer(data["n0"], "n0", first, last) if is_exact else None
@@ -126,6 +124,10 @@ def _check(data: Mapping[str, Any]) -> Checked:
     require(uncovered > last, f"no dual covers n0 = {uncovered}")
     require(n0 not in impossible, f"it has a law for n0 = {n0}, and also rules that out")
     require(max(bounds) == value, "the duals give another value")
+    if repeats:
+        stated = {name: data[name] for name in ("dual", "pair_table")}
+        is_same = stated == _checker_version_1.repeated_fields(data)
+        require(is_same, "dual and pair_table do not repeat duals and pairs")
     name = data["pairs"]["name"] if problem.has_pairs else None
     return Checked(int(data["version"]), problem, name, first, last, value, n0, impossible)
 
@@ -196,28 +198,3 @@ _KINDS: dict[str, Callable[[Problem, int, int, Any], Fraction]] = {
     "impossible": _checker_duals.impossible,
     "lattice": _lattice,
 }
-
-
-def _from_version_1(data: Mapping[str, Any]) -> dict[str, Any]:
-    """Version 1 has one n0, one enumerated dual, and any pair law as a table at the cuts."""
-    kept = "format", "version", "critical_values", "step", "gamma", "k", "n0", "value"
-    atom_fields = "probability", "counts", "false_nulls_at_zero"
-    whole = {name: data[name] for name in kept} | {
-        "claim": "exact",
-        "rate": "exceedance",
-        "dependence": "any",
-        "pairs": None,
-        "covers": [data["n0"]] * 2,
-        "law": [{name: atom[name] for name in atom_fields} for atom in data["law"]],
-        "moves": [],
-    }
-    cuts, prices = Problem(whole).cuts, items(data["dual"], "dual")
-    if data["pair_table"] is not None:
-        table = [numbers(row, "pair_table") for row in items(data["pair_table"], "pair_table")]
-        is_symmetric = table == [list(row) for row in zip(*table, strict=True)]
-        require(is_symmetric and table[-1] == cuts, "the pair table is no symmetric pair law")
-        inner = combinations_with_replacement(range(len(cuts) - 1), 2)
-        rows = [[cuts[a], cuts[b], table[a][b], table[a][b]] for a, b in inner]
-        whole["pairs"] = {"name": CUSTOM, "values": rows}
-    dual = {"cells": prices[: len(cuts)], "pairs": prices[len(cuts) :], "potentials": []}
-    return whole | {"duals": [{"covers": whole["covers"], "kind": "enumerated", "dual": dual}]}

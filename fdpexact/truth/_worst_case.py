@@ -19,6 +19,7 @@ from fdpexact.truth._certificate import (
     certificate_text,
     marginal_proof,
 )
+from fdpexact.truth._checker_version_1 import repeated_fields
 from fdpexact.truth._enumerated import Move, Solved
 from fdpexact.truth._marginal import worst_over
 from fdpexact.truth._marginal_law import Atom, attaining_law
@@ -163,4 +164,5 @@ def _result(
     moves: list[Move],
 ) -> WorstCase:
     certificate = bound_certificate(question, value, proofs) | attainment(n0, atoms, moves)
+    certificate |= repeated_fields(certificate)
     return WorstCase(value, n0, question.setting.cuts, tuple(atoms), certificate)
