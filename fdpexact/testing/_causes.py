@@ -58,6 +58,8 @@ def explained(evidence: Evidence, wrong: list[Trial]) -> list[Fault]:
     """A fault for each part of the simplest explanation, or none if nothing explains them all."""
     if evidence.too_large <= min(_rivals.CONFIRMED_UP_TO // 2, evidence.domain.max_n):
         return []  # After such a setback no explanation can be put to the test.
+    if _patterns.only_value(evidence) is not None:
+        return []  # Enough mistakes can reduce any method to a constant.
     oracle = evidence.oracle
     mistakes = [Model(frozenset([name])) for name, x in MISTAKES.items() if x.applies(oracle)]
     model, rival = _first_fit(evidence, iter(mistakes)), _rivals.other_method(evidence)

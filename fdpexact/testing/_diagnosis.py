@@ -20,8 +20,10 @@ _OF_SIZE = r"p[-_. ]?val|hypothes|\btests?\b|\bn\b|at least|more than|too few|to
 _OF_GAMMA = r"gamma|γ|zeta|proportion|\bfdp\b"
 _OF_MISSING = r"\bna[ns]?\b|nans|missing|null|none|finite|between|range|number|numeric|p[-_. ]?val"
 _MOST_REFUSED_N = 9
+_PAST_THE_LAST_RANK = ("raises ZeroDivisionError", "raises IndexError", "gives NaN")
 
 
+@np.errstate(all="ignore")  # A wrong answer can be any float.
 def diagnose(evidence: Evidence) -> tuple[list[Fault], list[Fault]]:
     """The faults, and the notes."""
     refusals = list(_refusals(evidence))
@@ -94,8 +96,13 @@ def _plain_faults(evidence: Evidence, tried: list[Trial]) -> list[Fault]:
     for trial in (trial for trial in failing if trial not in told):
         groups.setdefault(_symptom(evidence, trial), []).append(trial)
     distinct: dict[str, Fault] = {}
-    for trials in groups.values():
-        if found := _narrow_failure(evidence, tried, trials):
+    is_unexplained = bool(untold)
+    for symptom, trials in groups.items():
+        shifted = [at for at, x in enumerate(faults) if str(x.mistake).startswith("rank-too")]
+        if shifted and symptom in _PAST_THE_LAST_RANK:
+            fault, more = faults[shifted[0]], f" In {len(trials)} cases it {symptom}."
+            faults[shifted[0]] = replace(fault, cause=_always(fault.cause(fault.trial) + more))
+        elif found := _narrow_failure(evidence, tried, trials, by_pvalues=not is_unexplained):
             distinct.setdefault(*found)
         else:
             untold = untold + trials
@@ -111,9 +118,13 @@ def _symptom(evidence: Evidence, trial: Trial) -> str:
 
 
 def _narrow_failure(
-    evidence: Evidence, tried: list[Trial], trials: list[Trial]
+    evidence: Evidence, tried: list[Trial], trials: list[Trial], *, by_pvalues: bool
 ) -> tuple[str, Fault] | None:
-    """A failure that comes on all the inputs of one description and on no others, by that name."""
+    """A failure that comes on all the inputs of one description and on no others, by that name.
+
+    A wrong formula also tends to fail at p = 0 or 1. So beside wrong values that nothing explains,
+    only a description of the parameters, and none `by_pvalues`, marks a separate fault.
+    """
     failing, oracle = set(trials), evidence.oracle
     tried = [trial for trial in tried if trial in failing or evidence.is_usable(trial)]
     symptom = _symptom(evidence, trials[0])
@@ -122,7 +133,7 @@ def _narrow_failure(
         return not trial.feature and _symptom(evidence, trial) == symptom
 
     pattern = _patterns.pattern(tried, trials)
-    if pattern and pattern.is_whole:
+    if pattern and pattern.is_whole and (by_pvalues or pattern.condition.startswith("at ")):
         return pattern.condition, worst(evidence, trials, f"It {symptom} {pattern}", belongs)
     if evidence.kind(trials[0]) != "exception" or not oracle.needs_pvalues:
         return None
@@ -140,11 +151,13 @@ def _narrow_failure(
 
 def _description(evidence: Evidence, tried: list[Trial], failing: list[Trial]) -> str:
     wrong = list(filter(evidence.is_usable, failing))
+    told = set(failing)
+    tried = [trial for trial in tried if trial in told or not evidence.is_wrong(trial)]
     pattern = _patterns.pattern(tried, failing)
     where = pattern or f"in {len(failing)} of {len(tried)} cases."
     sentences = [f"No known mistake explains all its answers. It fails {where}"]
-    if wrong and (closeness := _patterns.closeness(evidence, wrong)):
-        sentences.append(closeness)
+    if wrong and (size := _patterns.only_value(evidence) or _patterns.closeness(evidence, wrong)):
+        sentences.append(size)
     elif len({evidence.mismatches[trial].direction for trial in wrong}) > 1:
         sentences.append("It errs in both directions.")
     symptoms = [_symptom(evidence, trial) for trial in failing if not evidence.is_usable(trial)]

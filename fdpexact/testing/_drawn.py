@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -100,7 +100,12 @@ def edge(oracle: Oracle, trial: Trial, at: int) -> float:
         except InputError:
             return False
 
-    low, high = float(trial.alpha) / (1000 * trial.n), 1.0
+    key = "edge", trial.with_pvalue(at, 0.0), at
+    return oracle.remembered(key, lambda: _bisected(is_rejected, float(trial.alpha) / trial.n))
+
+
+def _bisected(is_rejected: Callable[[float], bool], bonferroni: float) -> float:
+    low, high = bonferroni / 1000, 1.0
     while high > low * (1 + _MARGIN / 2):
         middle = math.sqrt(low * high)
         low, high = (middle, high) if is_rejected(middle) else (low, middle)

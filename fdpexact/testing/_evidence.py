@@ -46,7 +46,7 @@ class Evidence:
             answer = self.answers[trial] = self.candidate(self.oracle, trial)
         except TooSlowError as error:
             advice = "Raise timeout, or lower max_n."
-            self._set_back(trial.n, f"{error} That was at n = {trial.n}. {advice}")
+            self._set_back(trial.n // 2 + 1, f"{error} That was at n = {trial.n}. {advice}")
             return None
         if isinstance(answer.value, DeathError):
             self._fatal_sizes.append(trial.n)

@@ -13,12 +13,15 @@ from fdpexact.plumbing.progress import track
 from fdpexact.testing import _setup
 from fdpexact.testing._aimed import aimed_trials
 from fdpexact.testing._audit import searched
+from fdpexact.testing._candidate import Answer
 from fdpexact.testing._evidence import Evidence
+from fdpexact.testing._judge import judge
 from fdpexact.testing._report import Report
 from fdpexact.testing._rivals import CHOICES, variants
 from fdpexact.testing._search import check_it_answers, settle_k
+from fdpexact.testing._trial import Trial
 
-_SCREENED_N, _ENOUGH_WRONG, _NEAR_MISSES = 5, 8, 3
+_SCREENED_N, _POOLED, _NEAR_MISSES = 5, 3, 3
 
 
 def identify(
@@ -84,9 +87,15 @@ def identify(
                 obstacles.append(obstacle)
     if not possible:
         raise InputError(f"No method can be tried. {obstacles[0]}")
-    screened = [(_share_wrong(x.afresh()), x) for x in track(possible, "Screening")]
-    screened.sort(key=lambda pair: pair[0])
-    chosen = screened[: sum(share == 0 for share, _ in screened) + _NEAR_MISSES]
+    screens = [_screened(x.afresh()) for x in track(possible, "Screening")]
+    # A method's own cases can be lenient to it, so all are ranked on those that any has failed.
+    failed = {t: x.answers[t] for x in screens for t in _wrong(x)[:_POOLED]}
+    scored = [
+        (_share_wrong(screen, failed) if _wrong(screen) or not screen.usable() else -1, evidence)
+        for screen, evidence in zip(screens, possible, strict=True)
+    ]
+    scored.sort(key=lambda pair: pair[0])
+    chosen = scored[: sum(share < 0 for share, _ in scored) + _NEAR_MISSES]
     ranked = []
     for share, evidence in track(chosen, "Auditing the nearest"):
         report = searched(evidence, seed, examples, "any")
@@ -94,19 +103,27 @@ def identify(
     return [report for _, report in sorted(ranked, key=lambda pair: pair[0])]
 
 
-def _share_wrong(evidence: Evidence) -> float:
+def _screened(evidence: Evidence) -> Evidence:
     settle_k(evidence)
     trials = aimed_trials(evidence.oracle, evidence.domain, evidence.domain.min_n + _SCREENED_N - 1)
     random.Random(0).shuffle(trials)
-    wrong = answered = 0
     for trial in trials:
-        evidence.ask(trial)
-        answered += evidence.is_usable(trial)
-        wrong += evidence.kind(trial) == "value"
-        if wrong == _ENOUGH_WRONG:
+        if evidence.ask(trial) and len(_wrong(evidence)) >= _POOLED:
             break
     check_it_answers(evidence)
-    return wrong / answered if answered else 1
+    return evidence
+
+
+def _wrong(evidence: Evidence) -> list[Trial]:
+    return [trial for trial in evidence.mismatches if evidence.kind(trial) == "value"]
+
+
+def _share_wrong(screen: Evidence, answers: dict[Trial, Answer]) -> float:
+    oracle = screen.oracle
+    trials = [trial for trial in answers if trial in screen.domain and oracle.is_defined(trial)]
+    mismatches = [judge(oracle, trial, answers[trial].value) for trial in trials]
+    wrong = sum(x is not None and x.kind != "rounding" for x in mismatches)
+    return wrong / len(trials) if trials else 1
 
 
 def _distance(report: Report, evidence: Evidence, share: float) -> tuple[float, ...]:

@@ -29,6 +29,7 @@ class Mismatch:
         return self.kind in ("value", "rounding")
 
 
+@np.errstate(all="ignore")  # A wrong answer can be any float.
 def judge(oracle: Oracle, trial: Trial, answer: Any) -> Mismatch | None:
     expected = oracle.expected(trial)
     if isinstance(answer, BaseException):
@@ -61,6 +62,10 @@ def judge(oracle: Oracle, trial: Trial, answer: Any) -> Mismatch | None:
 def _judge_numbers(oracle: Oracle, trial: Trial, actual: Any, expected: Any) -> Mismatch | None:
     actual, expected = np.atleast_1d(actual, expected)
     wrong = _differ(oracle, actual, expected)
+    if wrong.any() and oracle.returns == "critical_values" and not oracle.method.is_rational:
+        # A root of a number near 0 magnifies its rounding. That is the formula's, not the code's.
+        low, high = (oracle.thresholds(oracle.nudged(trial, side, 1e-15)) for side in (-1, 1))
+        wrong &= (actual < low) | (actual > high)
     if not wrong.any():
         return None
     if oracle.returns == "critical_values":
@@ -101,9 +106,11 @@ def _is_rounding(oracle: Oracle, trial: Trial, actual: Flags) -> bool:
             return False
         listed, trial = actual[trial.present], trial.complete
         actual = np.concatenate([listed, oracle.expected(trial)[len(listed) :]])
-    if not oracle.has_thresholds:
+    if not (oracle.has_thresholds and oracle.method.is_rational):
         least, most = decision_range(oracle, trial)
-        return bool((least <= actual).all() and (actual <= most).all())
+        is_between = bool((least <= actual).all() and (actual <= most).all())
+        if is_between or not oracle.has_thresholds:
+            return is_between
     p, count = trial.p, int(actual.sum())
     if p[actual].max(initial=0) > p[~actual].min(initial=1):
         return False

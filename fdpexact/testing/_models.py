@@ -68,16 +68,14 @@ class Model:
         with np.errstate(all="ignore"):
             find = self._decisions if oracle.quantity == "rejected" else self._numbers
             low, high = find(oracle, trial)
-        for mistake in ("sorted-order", "sorted-twice"):
-            if mistake in self.mistakes:
-                order = np.argsort(trial.p, kind="stable")
-                order = order[order] if mistake == "sorted-twice" else order
-                low, high = _through_ties(trial, low, np.minimum), _through_ties(trial, high)
-                low, high = low[order], high[order]
-        if "sorted-twice" in self.mistakes:
-            # Which of two equal p-values is sorted first decides where the others land.
-            return _if_any_order(trial, low, high)
-        return low, high
+            if not self.mistakes & {"sorted-order", "sorted-twice"}:
+                return low, high
+            low, high = _through_ties(trial, low, np.minimum), _through_ties(trial, high)
+        order = np.argsort(trial.p, kind="stable")
+        if "sorted-order" in self.mistakes:
+            return low[order], high[order]
+        # Which of two equal p-values is sorted first decides where the others land.
+        return _if_any_order(trial, low[order[order]], high[order[order]])
 
     def thresholds(self, oracle: Oracle, trial: Trial) -> Floats:
         """The critical values, or the constant, that the mistaken code would use."""

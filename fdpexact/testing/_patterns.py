@@ -125,6 +125,17 @@ def has_unscaled_weights(trial: Trial) -> bool:
     return bool(trial.weights) and sum(trial.weights) != len(trial.weights)
 
 
+def only_value(evidence: Evidence) -> str | None:
+    """A description of the answers, if they do not depend on the input at all."""
+    trials = evidence.usable()
+    first = float(np.ravel(evidence.values(trials[0]))[0])
+    if len(trials) < 2 or not all((evidence.values(trial) == first).all() for trial in trials):
+        return None
+    if evidence.oracle.quantity == "rejected":
+        return f"It always rejects {'everything' if first else 'nothing'}."
+    return f"Every value that it returns is {first:g}."
+
+
 def closeness(evidence: Evidence, wrong: list[Trial]) -> str | None:
     """How small the errors are, if they are all small."""
     oracle = evidence.oracle

@@ -93,14 +93,16 @@ def _hunt(evidence: Evidence, draws: random.Random, examples: int) -> None:
     settings = list(dict.fromkeys(trial.setting for trial in failing))
     settings = settings[:: max(1, len(settings) // _HUNTED_SETTINGS)]
 
+    cost = 1 if oracle.has_thresholds else 2  # Each edge then takes a search of its own.
+
     def closer() -> Iterator[Trial]:
         for setting in dict.fromkeys([*aimed_settings(oracle, domain), *settings]):
-            if setting.n <= _SMALL_N:
+            if setting.n <= _SMALL_N // cost:
                 yield from aimed_at(oracle, domain, setting, every_rank=True)
         small = [setting for setting in settings if setting.n <= 4 * _SMALL_N]
         for setting in islice(chain.from_iterable([small] * examples), examples):
             yield drawn_at(oracle, domain, setting, draws)
-        yield from drawn_trials(oracle, domain, draws, 2 * examples)
+        yield from drawn_trials(oracle, domain, draws, 2 * examples // cost)
 
     for trial in track(closer(), "Hunting for over-rejection"):
         if evidence.ask(trial) and evidence.is_liberal(trial):

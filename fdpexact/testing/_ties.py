@@ -21,7 +21,7 @@ def doubtful_ranks(oracle: Oracle, trial: Trial) -> Flags:
 
 
 def decision_range(oracle: Oracle, trial: Trial) -> tuple[Flags, Flags]:
-    """The least and the most that correct float code may reject, where there are no thresholds."""
+    """The least and the most that correct float code may reject, as rounding moves alpha."""
     if is_all_binary(oracle, trial):
         return oracle.decision(trial).rejected, oracle.decision(trial).rejected
     least, most = (oracle.decision(oracle.nudged(trial, side)).rejected for side in (-1, 1))

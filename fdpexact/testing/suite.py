@@ -138,7 +138,7 @@ def _entries(document: Mapping[str, Any]) -> Iterator[Entry]:
     if version is None:
         raise InputError(f"version is missing. Write version = {VERSION} above the audits.")
     if type(version) is not int or version != VERSION:
-        raise InputError(f"version = {shown(version)} is unknown. This fdpexact reads {VERSION}.")
+        raise InputError(f"version = {shown(version)} is unknown. Write version = {VERSION}.")
     if not (isinstance(tables, list) and tables):
         raise InputError("It lists no audit. Give each under [[audit]], with double brackets.")
     for number, table in enumerate(tables, start=1):
@@ -180,7 +180,7 @@ def _entry(keywords: dict[str, Any]) -> Entry:
         if name not in keywords:
             raise InputError(f"{name} is missing.")
     read_choice(keywords.get("fail_on", "any"), "fail_on", FAIL_ON)
-    label, known = str(keywords.pop("name", " ".join(words))), keywords.pop("known", [])
+    label, known = str(keywords.pop("name", "") or " ".join(words)), keywords.pop("known", [])
     listed = {name: _texts(keywords.pop(name), name) for name in _LISTED if name in keywords}
     listed["method"] = [read_method(name).name for name in listed["method"]]
     for returns in listed["returns"]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from fdpexact import reference
+from fdpexact import fast, reference
 from fdpexact.model.methods import METHODS
 from fdpexact.testing import vector_schema, vectors
 
@@ -80,3 +80,21 @@ def test_stored_vectors_of_version_1_fit_the_schema():
     jsonschema.validate(stored, vector_schema())
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({**stored, "cases": [{"id": "x"}]}, vector_schema())
+
+
+@pytest.mark.slow
+def test_features_add_cases_in_version_2():
+    features = ["weights", "supports", "missing", "n", "k", "options"]
+    document = as_stored(vectors(["guo-romano"], features=features))
+    jsonschema.validate(document, vector_schema(2))
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({**document, "version": 1}, vector_schema(1))
+    assert {name for case in document["cases"] for name in case["features"]} == set(features)
+    assert len({case["id"] for case in document["cases"]}) == len(document["cases"])
+    names = "n", "gamma", "alpha", "k", "weights", "supports", "weighting", "adaptive"
+    for case in [x for x in document["cases"] if x["features"] and "pvalues" in x][::7]:
+        arguments = {name: case[name] for name in names if name in case}
+        decision = fast.reject(case["pvalues"], case["method"], nan_policy="omit", **arguments)
+        expected = np.array(case["expected"], dtype=float)
+        actual = getattr(decision, case["returns"])
+        np.testing.assert_allclose(actual, expected, rtol=case["rtol"], atol=0)
