@@ -38,13 +38,19 @@ class Report:
     fractions: bool
 
     def deliver(self, output: Output | None) -> None:
+        # The summary comes first, so that its exact work is let go before the rows need room.
+        is_summarised = output is None or not output.is_stdout
+        leaders = self._leaders() if is_summarised else {}
         if output is not None:
             if output.is_stdout and output.format != "json":
                 tell(_render.source_line(self._fields()))
             with working("Writing the table"):
                 self._write(output)
-        if output is None or not output.is_stdout:
-            self._summarise()
+        if is_summarised:
+            shown = len(leaders["rank"])
+            _render.emit("table", self._fields(), leaders if shown else None)
+            if self.tests.table.length > shown > 0:
+                say(f"These are the {shown} smallest. --output or --format csv gives every row.")
 
     def _fields(self) -> dict[str, Any]:
         decision = self.decision
@@ -60,9 +66,8 @@ class Report:
         values = procedure.first_values(size) if procedure else np.zeros(0)
         if values is None:
             return None
-        return Numbers(values, self.digits, self.fractions, np.arange(size))
+        return Numbers(values, self.digits, self.fractions, np.arange(size, dtype=np.int32))
 
-    @cached_property
     def _adjusted(self) -> Numbers | None:
         decision = self.decision
         if decision.adjusted is None:
@@ -88,7 +93,7 @@ class Report:
             return None
         return Numbers(values, self.digits, self.fractions, self.decision.ranks)
 
-    def _summarise(self) -> None:
+    def _leaders(self) -> dict[str, list[str]]:
         decision, table = self.decision, self.tests.table
         first = np.flatnonzero((decision.ranks > 0) & (decision.ranks <= LEADERS))
         rows = sorted(first.tolist(), key=decision.ranks.__getitem__)
@@ -103,11 +108,9 @@ class Report:
         if self._computed:
             shown["pvalue"] = brief(self._computed, rows)
         shown["critical_value"] = brief(self._critical(len(rows)), range(len(rows)))
-        shown["adjusted"] = brief(self._adjusted, rows)
+        shown["adjusted"] = brief(self._adjusted(), rows)
         shown["rejected"] = [_render.plain(decision.rejected[row]) for row in rows]
-        _render.emit("table", self._fields(), shown if rows else None)
-        if table.length > len(rows) > 0:
-            say(f"These are the {len(rows)} smallest. --output or --format csv gives every row.")
+        return shown
 
     @property
     def _added(self) -> tuple[str, ...]:
@@ -119,7 +122,7 @@ class Report:
         table = self.tests.table
         header = [*table.header, *(names.unused(name, table.header) for name in self._added)]
         nothing = Numbers(np.zeros(0))
-        numbers = [self._critical(self.tests.count) or nothing, self._adjusted or nothing]
+        numbers = [self._critical(self.tests.count) or nothing, self._adjusted() or nothing]
         numbers += [self._computed] if self._computed else []
         for each in numbers:
             each.prepare()
@@ -194,7 +197,7 @@ class Report:
         critical = self._critical(decision.n if decision.n <= _MOST_LISTED else self.tests.count)
         exact = {"pvalues": self._computed} if self._computed else {}
         for name, each in (
-            exact | {"adjusted": self._adjusted, "critical_values": critical}
+            exact | {"adjusted": self._adjusted(), "critical_values": critical}
         ).items():
             if each and each.is_too_long:
                 tell(

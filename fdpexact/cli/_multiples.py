@@ -17,8 +17,13 @@ from fdpexact.core.numbers import Integers, fraction_text
 from fdpexact.model.pvalues import PValues
 from fdpexact.plumbing.progress import track
 from fdpexact.tables import arrays
+from fdpexact.tables.column import Decimals
 
-_SHORT = 10**600  # Python can refuse to print a longer integer.
+_SHORT = 10**600  # Python can refuse to read or print a longer integer.
+
+
+def _integer(text: str) -> int:
+    return int(text) if len(text) < 600 else int(fmpz(text))
 
 
 @dataclass(frozen=True)
@@ -62,16 +67,21 @@ class Multiples:
 
     def _terms(self, places: Integers) -> Iterator[tuple[int, int, int]]:
         """Each value before its cap, as top / bottom * 10^power."""
-        source, count = self.pvalues.source or (), len(self.pvalues)
+        source, holders = self.pvalues.source or (), self.holders[places]
+        is_given = (holders >= 0) & (holders < len(source))
+        texts = np.full(len(places), "1", object)
+        if isinstance(source, Decimals):
+            texts[is_given] = arrays.take(source.texts, holders[is_given]).to_pylist()
+        else:
+            texts[is_given] = [source[holder] for holder in holders[is_given].tolist()]
         unit_top, unit_bottom = self.unit.as_integer_ratio()
         columns = (x[places].tolist() for x in (self.holders, self.tops, self.bottoms))
-        for holder, top, bottom in zip(*columns, strict=True):
-            text = source[holder] if 0 <= holder < count else "1"
+        for text, holder, top, bottom in zip(texts.tolist(), *columns, strict=True):
             figures, _, exponent = text.lower().partition("e")
             whole, _, decimals = figures.partition(".")
-            integer = int(fmpz(whole + decimals))
+            integer = _integer(whole + decimals)
             if holder < 0 or not (bottom and integer):
                 yield int(integer > 0), 1, 0
             else:
-                power = int(fmpz(exponent.lstrip("+") or "0")) - len(decimals)
+                power = _integer(exponent.lstrip("+") or "0") - len(decimals)
                 yield unit_top * integer * top, unit_bottom * bottom, power

@@ -110,6 +110,7 @@ class Column:
                 unsettled = _unsettled(texts, floats, self.neg_log10)
             found.append(PValues(floats, present, source, unsettled=unsettled))
         self._texts, self._floats = [], []
+        pa.default_memory_pool().release_unused()
         return found
 
     def _read(self, given: Array) -> tuple[Array, Array | None, Floats]:

@@ -47,7 +47,7 @@ def kind(name: str) -> str | None:
     return _kind(name.strip()) if len(name) < 300 and _MAY_BE_A_NAME.search(name) else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 15)
 def _kind(name: str) -> str | None:
     words = _words(name)
     joined = "".join(words)
