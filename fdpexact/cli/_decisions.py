@@ -14,6 +14,7 @@ from fdpexact.cli._multiples import Multiples
 from fdpexact.cli._numbers import Numbers
 from fdpexact.cli._terminal import say, tell
 from fdpexact.cli._tests import Tests
+from fdpexact.core.enclosure import Enclosure
 from fdpexact.core.numbers import Integers
 from fdpexact.model.results import Decision
 from fdpexact.plumbing.outputs import Output
@@ -26,7 +27,9 @@ from fdpexact.tables.threads import ahead
 ADDED = "rank", "critical_value", "adjusted", "rejected"
 _FURTHER_KEYWORDS = "weighting", "adaptive", "lambda_", "dependence"
 _SHORT_UNIT_BITS = 10_000
-_SHOWN_LABEL, _LISTED_AT_ONCE, _MOST_LISTED = 30, 1 << 17, 20_000_000
+_SHOWN_LABEL, _LISTED_AT_ONCE = 30, 1 << 17
+# Past these, JSON lists the critical values of the p-values given, and not all n.
+_MOST_LISTED, _MOST_ENCLOSED = 20_000_000, 20_000
 
 
 @dataclass(frozen=True)
@@ -194,7 +197,10 @@ class Report:
             "rejected": _listed(lambda at: export.texts_of(decision.rejected[at]), table.length),
             "ranks": _listed(lambda at: export.texts_of(decision.ranks[at]), table.length),
         }
-        critical = self._critical(decision.n if decision.n <= _MOST_LISTED else self.tests.count)
+        first = self._critical(1) if decision.n else None
+        is_enclosed = first is not None and isinstance(first.values[0], Enclosure)
+        is_listed = decision.n <= (_MOST_ENCLOSED if is_enclosed else _MOST_LISTED)
+        critical = self._critical(decision.n if is_listed else self.tests.count)
         exact = {"pvalues": self._computed} if self._computed else {}
         for name, each in (
             exact | {"adjusted": self._adjusted(), "critical_values": critical}

@@ -149,7 +149,7 @@ class Numbers:
             add(first, render(int(places[first])))
             if stop > first + 1:
                 fill(first, stop - 1, render(int(places[stop - 1])))
-        which = np.full(len(chosen), -1, np.int32)
+        which: Any = np.full(len(chosen), -1, np.int32)
         which[places] = np.cumsum(is_first) - 1
         return arrays.texts(texts), which
 

@@ -294,6 +294,8 @@ def test_the_total_n(cli, table):
     assert (document["n"], document["count"]) == (10**12, 1)
     assert document["critical_values"] == [str(Fraction(i, 20 * 10**12)) for i in (1, 2, 3)]
     assert Fraction(document["adjusted"][2]) == Fraction(1, 10**438)
+    enclosed = json.loads(cli(f"reject {table} --method sidak --format json -n 10000000").out)
+    assert len(enclosed["critical_values"]) == 3
     for n in (0, -1, 2):
         assert "must be at least" in cli(line, n, status=2).err
     assert "limit" in cli(line, 10**12 + 1, status=2).err

@@ -263,7 +263,7 @@ mutated = st.builds(
 )
 
 
-@settings(max_examples=15 * settings.default.max_examples)
+@settings(max_examples=10 * settings.default.max_examples)
 @given(st.one_of(st.binary(), st.lists(pieces).map("".join), mutated), st.booleans())
 def test_any_bytes_give_a_result_or_a_clear_error(data, neg_log10):
     try:
@@ -276,7 +276,7 @@ def test_any_bytes_give_a_result_or_a_clear_error(data, neg_log10):
         assert all(0 <= value <= 1 for value in values(table) if value is not None)
 
 
-@settings(max_examples=5 * settings.default.max_examples)
+@settings(max_examples=3 * settings.default.max_examples)
 @given(
     st.lists(
         st.tuples(

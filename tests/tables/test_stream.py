@@ -106,8 +106,9 @@ def outcome(read):
     )
 
 
-def test_results_warnings_and_errors_are_the_careful_readers(small_blocks, monkeypatch):
-    by_arrow, streamed, count = [], 0, 10 * settings.default.max_examples
+@pytest.mark.parametrize("effort", [3, pytest.param(40, marks=pytest.mark.slow)])
+def test_results_warnings_and_errors_are_the_careful_readers(small_blocks, monkeypatch, effort):
+    by_arrow, streamed, count = [], 0, effort * settings.default.max_examples
     split = stream._Stream._split
 
     def counted(*arguments):

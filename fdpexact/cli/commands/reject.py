@@ -91,7 +91,8 @@ def run(
     )
     reject([], **{**keywords, "n": None, **stand_ins})
     request = _tests.Request(context.params, row, uses_supports)
-    asked = None if form == "table" else str(form)
+    is_sheet = form == "csv" and (output or "").lower().endswith(".xlsx")  # It holds those rows.
+    asked = None if form == "table" or is_sheet else str(form)
     path = "-" if output is None and asked else output
     out = plan_output(path, _FORMATS, "--output", asked=asked, apart_from=[file])
     picture = figures.plan_plot(plot, apart_from=[file, out])
