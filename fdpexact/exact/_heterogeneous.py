@@ -51,8 +51,8 @@ class _Levels:
         is_product = tail.pools or (a == 1 and tail is TAILS["poisson-binomial"])
         trials = 1 if a == 1 else m
         if is_product and (pooled := self.laws.pooled(at, m, trials)):
-            return tail.real(a, trials, pooled)
-        return tail.real(a, m, self.laws.largest(at, m))
+            return tail.level(a, trials, pooled)
+        return tail.level(a, m, self.laws.largest(at, m))
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class _Adjusted:
                 if best.compare_quickly(Real.of(nearly_one)) == 1:
                     if best.compare_quickly(Real.of(fmpq(1))) in (0, 1):
                         self._nearly_one = at, Fraction(1)
-                    elif best.rational() is None:
+                    elif best.reported() is None:
                         self._nearly_one = at, Enclosure(nearly_one, Fraction(1), precision)
                     if self._nearly_one:
                         return

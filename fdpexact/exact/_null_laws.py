@@ -235,5 +235,8 @@ def _point(support: Support, number: int) -> Real:
     if bottom.bit_length() < 256 or top == bottom:
         return Real.of(fmpq(top, bottom))
     return Real(
-        lambda: arb(top) / bottom, lambda: fmpq(top, bottom), lambda: arb(bottom - top) / bottom
+        lambda: arb(top) / bottom,
+        lambda: fmpq(top, bottom),
+        lambda: arb(bottom - top) / bottom,
+        bits=bottom.bit_length(),
     )

@@ -18,6 +18,8 @@ from fdpexact.model.pvalues import PValues
 
 # About ten million digits. A longer rational is not worked out.
 LONGEST_BITS = 2**25
+# About 40,000 digits. A longer power, or sum over discrete tests, is reported as an enclosure.
+REPORTED_BITS = 2**17
 _QUICK_BITS, _PATIENT_BITS = (96, 384), (2**11, 2**13, 2**15, 2**17)
 
 
@@ -25,18 +27,23 @@ _QUICK_BITS, _PATIENT_BITS = (96, 384), (2**11, 2**13, 2**15, 2**17)
 class Real:
     """`ball` works at the current precision. `rational` gives None where it has no answer.
 
-    `rest` is the ball of 1 minus the number, for numbers that crowd just below 1.
+    `rest` is the ball of 1 minus the number, for numbers that crowd just below 1. `bits` is
+    roughly the length of the rational, and `is_long` says that it serves only to settle ties.
     """
 
     ball: Callable[[], arb]
     rational: Callable[[], fmpq | None]
     rest: Callable[[], arb] | None = None
     known: fmpq | None = None
+    bits: int = 0
+    is_long: bool = False
 
     @classmethod
     def of(cls, value: fmpq | Fraction) -> Self:
         exact = value if isinstance(value, fmpq) else to_fmpq(value)
-        return cls(lambda: arb(exact), lambda: exact, lambda: arb(1 - exact), exact)
+        return cls(
+            lambda: arb(exact), lambda: exact, lambda: arb(1 - exact), exact, exact.q.bit_length()
+        )
 
     def ball_of_rest(self) -> arb:
         return 1 - self.ball() if self.rest is None else self.rest()
@@ -95,8 +102,12 @@ class Real:
             return self
         return other if other.known == 0 else combined(operator.mul, self, other)
 
+    def reported(self) -> fmpq | None:
+        """The rational, if a result should show it."""
+        return None if self.is_long else self.rational()
+
     def number(self, digits: int) -> Fraction | Enclosure:
-        exact = self.rational()
+        exact = self.reported()
         return enclose(self.ball, digits, "a value") if exact is None else to_fraction(exact)
 
 
@@ -109,7 +120,12 @@ def combined(formula: Callable[..., Any], *terms: Real) -> Real:
         exact = [term.rational() for term in terms]
         return None if any(value is None for value in exact) else formula(*exact)
 
-    return Real(lambda: formula(*(term.ball() for term in terms)), rational)
+    return Real(
+        lambda: formula(*(term.ball() for term in terms)),
+        rational,
+        bits=sum(term.bits for term in terms),
+        is_long=any(term.is_long for term in terms),
+    )
 
 
 def pvalue(pvalues: PValues, index: int) -> Real:
@@ -117,7 +133,11 @@ def pvalue(pvalues: PValues, index: int) -> Real:
     if pvalues.source is not None and pvalues.floats[index] < 1e-300:
         text = pvalues.source[index]
         if isinstance(text, str) and "/" not in text and (number := Decimal(text)):
-            return Real(lambda: arb(f"{number:e}"), lambda: to_fmpq(pvalues.exact(index)))
+            return Real(
+                lambda: arb(f"{number:e}"),
+                lambda: to_fmpq(pvalues.exact(index)),
+                bits=-4 * number.adjusted(),
+            )
     return Real.of(pvalues.exact(index))
 
 
@@ -149,10 +169,13 @@ def power_of_rest(p: Real, exponent: fmpq) -> Real:
         power = None if exact is None else rational_power(1 - exact, exponent)
         return None if power is None else 1 - power
 
+    bits = int((p.bits * exponent).ceil())
     return Real(
         lambda: -(p.log_of_rest() * exponent).expm1(),
         rational,
         lambda: (p.log_of_rest() * exponent).exp(),
+        bits=bits,
+        is_long=bits > REPORTED_BITS,
     )
 
 
@@ -178,7 +201,7 @@ def adjusted_value(
     cap = alpha if is_rejected else Fraction(1)
     if level is None:
         return cap
-    if (exact := level.rational()) is not None:
+    if (exact := level.reported()) is not None:
         return to_fraction(min(exact, to_fmpq(cap)))
     value = enclose(level.ball, digits, "an adjusted p-value")
     return cap if value.lower >= cap else Enclosure(value.lower, min(value.upper, cap), digits)

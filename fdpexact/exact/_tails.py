@@ -5,7 +5,7 @@ Each rises with every F_i. It comes in doubles with a proved error, and as a `Re
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +16,7 @@ from fdpexact.core.numbers import Floats, to_fmpq
 from fdpexact.exact._binomial import beta_level, beta_sides
 from fdpexact.exact._doubles import log_of_rest, rest_of_exp
 from fdpexact.exact._null_laws import Groups, sum_slack
-from fdpexact.exact._reals import LONGEST_BITS, Real, rational_power
+from fdpexact.exact._reals import LONGEST_BITS, REPORTED_BITS, Real, rational_power
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,12 @@ class Tail:
     bound: Callable[[int, Floats, int], Real]
     real: Callable[[int, int, Groups], Real]
     pools: bool = False
+
+    def level(self, a: int, m: int, groups: Groups) -> Real:
+        is_sum = self.real is _sum  # Otherwise each chance is a factor, once for each hypothesis.
+        bits = sum(chance.bits * (1 if is_sum else size) for chance, size in groups)
+        level = self.real(a, m, groups)
+        return replace(level, is_long=level.known is None and bits > REPORTED_BITS)
 
 
 def _moved(value: float, roundings: int, side: int) -> fmpq:

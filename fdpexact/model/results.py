@@ -185,8 +185,8 @@ class Decision(_Result, Generic[V, A, C, B]):
     adjusted : Values, ndarray or None
         The smallest alpha that rejects each hypothesis, at most 1; None where no closed form
         gives it. ``adjusted <= alpha`` is exactly `rejected`. A missing p-value has None, or
-        NaN in `fdpexact.fast`. An exact value is an Enclosure if it is irrational, or would have
-        over ten million digits. The two-stage methods' values hold for this alpha only.
+        NaN in `fdpexact.fast`. An exact value is an Enclosure if it is irrational, or would be
+        very long as a fraction. The two-stage methods' values hold for this alpha only.
     ranks : ndarray of int
         1 for the smallest p-value, with ties in input order, and 0 for a missing one.
     pi0 : Fraction, float or None

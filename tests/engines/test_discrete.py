@@ -2,18 +2,21 @@
 
 import pickle
 from fractions import Fraction
-from math import comb
+from math import comb, prod
 
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from flint import fmpq
 from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 from support import ENGINES
 
+import fdpexact
 from fdpexact import InputError
+from fdpexact.core.numbers import to_fraction
 from fdpexact.discrete import binomial, fisher
 
 ALTERNATIVES = ["two-sided", "greater", "less"]
@@ -117,3 +120,16 @@ def test_bad_counts(call, message):
 def test_a_long_support_gives_its_nearest_doubles():
     support = binomial([0], 300, "1/3", "less").supports[0]
     assert support.to_floats().tolist() == [float(point) for point in support]
+
+
+@pytest.mark.parametrize("method", ["lehmann-romano", "guo-romano", "poisson-binomial"])
+def test_a_very_long_adjusted_value_is_enclosed(method):
+    tests = fisher([(40, 600 + i, 900, 10**12) for i in range(8)], "greater")
+    supports, first = tests.supports, min(tests.pvalues)
+    value = fdpexact.reject(tests.pvalues, method, gamma=0, supports=supports).adjusted[0]
+    F = [
+        fmpq(*next(x for x in support[-41:-43:-1] if x <= first).as_integer_ratio())
+        for support in supports
+    ]
+    level = sum(F) if method == "lehmann-romano" else 1 - prod(1 - f for f in F)
+    assert isinstance(value, fdpexact.Enclosure) and to_fraction(level) in value
