@@ -193,7 +193,7 @@ def try_mutant(mutant, judge_all):
     line = f"caught by {caught[0]} ({caught[1]})" if caught else "SURVIVED"
     if judge_all or not caught:
         is_harmful, evidence = judge(mutant)
-        line += f"; {'harmful' if is_harmful else 'harmless'}: {evidence}"
+        line += f"; {'harmful' if is_harmful else 'no harm found'}: {evidence}"
     if not caught and mutant.reason:
         line += f". {mutant.reason}"
     print(f"{mutant.name:44} {line}", flush=True)
@@ -208,7 +208,8 @@ def main():
     options, known = parser.parse_args(), {mutant.name: mutant for mutant in MUTANTS}
     if unknown := set(options.names) - set(known):
         stop(f"no such mutant: {', '.join(sorted(unknown))}.")
-    chosen = [known[name] for name in options.names or known]
+    # An expected survivor takes longest, so it starts first.
+    chosen = sorted(map(known.__getitem__, options.names or known), key=lambda x: not x.reason)
     for mutant in chosen:
         mutated_sources(mutant)
 
