@@ -61,7 +61,10 @@ def lattice_bounds(
     bits: int = DEFAULT_BITS,
     hints: Hints | None = None,
 ) -> dict[int, LatticeBound]:
-    """A bound for each n0. Only the largest is made tight, and none further than `at_most`."""
+    """A bound for each n0. Only the largest is made tight, and none further than `at_most`.
+
+    Where several are largest, as at 1, the tight one comes first.
+    """
     table = PairTable(law, setting.values, bits)
     cases = [_NullCount(setting, n0, table) for n0 in track(list(null_counts), "Boundaries")]
     # Coarse to fine, so that a value near the largest is met early.
@@ -83,7 +86,7 @@ def lattice_bounds(
                 bound = case.prove(enough)
         bounds[case.n0] = bound if bound and bound.value <= enough else case.prove(enough)
         enough = max(enough, bounds[case.n0].value)
-    return dict(sorted(bounds.items()))
+    return bounds
 
 
 class PairTable:

@@ -37,20 +37,24 @@ def highest_level(
     def question(beta: Fraction, first: int = 1, last: int = n) -> Question:
         return Question(event.setting(template(beta)), law, False, first, last)
 
-    def test(n0: int, beta: Fraction) -> tuple[bool, Fraction]:
+    def test(first: int, last: int, beta: Fraction) -> tuple[bool, Fraction]:
         try:
-            with working(f"Trying beta = {float(beta):.4g} at n0 = {n0}"):
-                value = bound_of(question(beta, n0, n0), hints=hints).value
+            with working(f"Trying beta = {float(beta):.4g}"):
+                value = bound_of(question(beta, first, last), hints=hints).value
         except InfeasibleLawError:
             value = Fraction(0)
         return value <= alpha or beta <= known, value
 
     n0, guess, unsafe = max(event.k, 5 * n // 6), known * 9 / 8, None
-    while (beta := last_safe_decimal(partial(test, n0), alpha, guess, _DIGITS, unsafe)) > known:
+    watched = partial(test, n0, n0)
+    while (beta := last_safe_decimal(watched, alpha, guess, _DIGITS, unsafe)) > known:
         bound = bound_of(question(beta), alpha, hints=hints)
         if bound.value <= alpha:
             return beta, bound.certificate
-        n0, guess, unsafe = bound.n0, beta * alpha / bound.value, beta
+        watched = partial(test, bound.n0, bound.n0)
+        if watched(beta)[0]:  # That n0 is safe alone, and would lower beta a last digit at a time.
+            watched = partial(test, 1, n)
+        guess, unsafe = beta * alpha / bound.value, beta
     for beta, bits in _attempts(known, digits):
         bound = bound_of(question(beta), alpha, bits, hints)
         if bound.value <= alpha:

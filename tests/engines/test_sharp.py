@@ -3,7 +3,9 @@
 import copy
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from support import ROOT, fewer, levels, problems
 import fdpexact
 from fdpexact.core.search import next_decimal
 from fdpexact.pairs import read_law
-from fdpexact.truth import Setting, by_enumeration
+from fdpexact.truth import Setting, by_enumeration, highest_level
 
 ALPHA = Fraction(1, 20)
 STEPS = pytest.mark.parametrize("step", ["down", "up"])
@@ -119,6 +121,21 @@ def test_the_level_is_the_last_that_the_bound_allows(step, pairs):
         assert float(other.beta) == float(sharp.beta)
 
 
+@pytest.mark.parametrize("blames_wrongly", [False, True])
+def test_the_search_is_short_where_the_bound_reaches_1(blames_wrongly, monkeypatch):
+    calls, bound_of = count(), highest_level.bound_of
+
+    def counted(*arguments, **keywords):
+        assert next(calls) < 40
+        bound = bound_of(*arguments, **keywords)
+        return replace(bound, n0=1) if blames_wrongly else bound
+
+    monkeypatch.setattr(highest_level, "bound_of", counted)
+    problem = {"n": 15, "gamma": 0.9, "alpha": 0.8, "template": "bh", "pairs": "independent"}
+    sharp = fdpexact.procedure("arbitrary-pairwise-sharp", "up", **problem)
+    assert 0.799 < fdpexact.check_certificate(sharp.certificate) <= Fraction(4, 5)
+
+
 @pytest.mark.parametrize("digits", [20, 60])
 def test_where_only_the_papers_level_is_left_it_has_a_certificate(digits):
     """One test at 3 beta has the rate 3 beta, and four digits fall short of 1/60."""
@@ -178,7 +195,7 @@ def test_a_users_functions_are_not_called_later():
     def template(i, n, gamma, beta):
         return 4 * weight[0] * i * beta / n
 
-    problem = {"method": "arbitrary-pairwise-sharp", "step": "up", "n": 10, "gamma": 0.1}
+    problem = {"method": "arbitrary-pairwise-sharp", "step": "up", "n": 5, "gamma": 0.1}
     own = fdpexact.procedure(**problem, pairs=law, template=template)
     weight[0] = Fraction(1)
     own = pickle.loads(pickle.dumps(own))

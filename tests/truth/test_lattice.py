@@ -171,3 +171,10 @@ def test_without_cross_moments_the_level_at_n_50_is_about_0_034(monkeypatch):
         setting = Setting(lehmann_romano(50, gamma, Fraction(beta)), "up", gamma, 1)
         found = lattice_bounds(setting, law, range(1, 51), at_most=ALPHA)
         assert (max(bound.value for bound in found.values()) <= ALPHA) == is_safe
+
+
+def test_a_bound_of_1_names_an_n0_that_has_it():
+    values = [Fraction("0.9792") * i / 15 for i in range(1, 16)]
+    problem = {"gamma": 0.9, "pairs": "normal-one-sided:-0.2"}
+    every = fdpexact.worst_case_bound(values, "up", at_most=0.8, **problem)
+    assert every.value == fdpexact.worst_case_bound(values, "up", n0=every.n0, **problem).value == 1
