@@ -27,6 +27,7 @@ from fdpexact.proofs._kernel.language import (
     minimum,
     n,
     n0,
+    omega,
     smaller,
     total,
     u,
@@ -117,7 +118,7 @@ pairs = define(
 
 @dataclass(frozen=True, eq=False)
 class Stepwise:
-    """A procedure with the critical values `c`. It rejects the p-values up to the Rth of them."""
+    """A procedure with the critical values `c`. It rejects the R smallest p-values."""
 
     R: Term
     V: Term
@@ -135,7 +136,12 @@ def _stepwise(arrow: str, latex: str, rejections: Term) -> Stepwise:
         return define(letter + arrow, [], body, f"{shown_as}^{latex}")()
 
     R = name("R", rejections)
-    V, S = name("V", cases(R >= 1, N(c(R)), 0)), name("S", cases(R >= 1, N1(c(R)), 0))
+    # If the values are in order, just R p-values are at most the Rth: see rejections-down and -up.
+    # If not, V is left open, so that nothing false of it can be proved or offered as a refutation.
+    unspecified = terms.node("unspecified", omega, terms.function(c), n, n0, data=arrow)
+    is_exact = N(c(R)) + N1(c(R)) == R
+    V = name("V", cases(R >= 1, cases(is_exact, N(c(R)), unspecified), 0))
+    S = name("S", R - V)
     return Stepwise(R, V, S, name("error", larger(gamma * R, k - 1) < V))
 
 

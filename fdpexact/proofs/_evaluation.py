@@ -132,6 +132,8 @@ class Case:
         op, args = term.op, term.args
         if op == "defined":
             return self._value(_expansion(term))
+        if op == "unspecified":
+            raise Undefined
         if op == "expectation":
             return self._mean(args[0])
         first, second = self._value(args[0]), self._value(args[1])
@@ -183,8 +185,7 @@ class Case:
         return True
 
     def _mean(self, mapping: Term) -> Fraction:
-        outer = (x for symbol, x in self._bound.items() if symbol in mapping.symbols)
-        if self.law is None or any(isinstance(x, Outcome) for x in outer):
+        if self.law is None:
             raise Undefined
         mean, waiting = Fraction(0), list(self.law.boxes)
         while waiting:

@@ -1,7 +1,7 @@
 """Terms as text and as LaTeX."""
 
 from fdpexact.proofs._kernel import terms
-from fdpexact.proofs._kernel.language import ONE, ZERO, omega
+from fdpexact.proofs._kernel.language import ONE, ZERO, assumption_2a, n, n0, omega
 from fdpexact.proofs._kernel.terms import OUTCOME, Term
 
 # How tightly each form binds, its text and its LaTeX.
@@ -46,7 +46,7 @@ _FORMS = {
     "probability": (_ATOM, "Pr({})", r"\Pr\left({}\right)"),
     "brackets": (_ATOM, "({})", r"\left({}\right)"),
     "changed": (_ATOM, "{}[{}]", r"{}\left[{}\right]"),
-    "assumption": (_ATOM, "{}", r"\text{{{}}}"),
+    "words": (_ATOM, "{}", r"\text{{{}}}"),
 }
 _NAMES = {
     "n0": ("n₀", "n_0"),
@@ -94,8 +94,10 @@ class _Printer:
             return (_ATOM, top) if bottom == "1" else self._form("divide", top, bottom)
         if op == "defined":
             return self._defined(term)
+        if op == "unspecified":
+            return self._form("words", op)
         if op == "assumption":
-            return self._form(op, term.data)
+            return self._assumption(term)
         if op == "expectation":
             body = terms.apply(args[0], omega)
             if _kind(body) == "indicator":
@@ -104,6 +106,13 @@ class _Printer:
         if op == "function" or op in terms.BINDERS:
             return self._bound(term)
         return self._operator(term)
+
+    def _assumption(self, term: Term) -> tuple[int, str]:
+        text, (nulls, false_nulls) = self._form("words", term.data)[1], term.args
+        changed = [] if nulls is n0 else [f"{self._name(n0)} := {self.show(nulls)}"]
+        if term.data == assumption_2a.data and false_nulls is not n - nulls:
+            changed.append(f"{self._name(n)} := {self.show(false_nulls + nulls)}")
+        return self._form("changed", text, ", ".join(changed)) if changed else (_ATOM, text)
 
     def _name(self, symbol: Term) -> str:
         if symbol.data in _NAMES:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,9 @@ class Line:
     method: str
     cites: tuple[str, ...]
     fact: Fact | None = None
+
+
+_UNDER_WAY: ContextVar[tuple["Theorem", ...]] = ContextVar("under_way", default=())
 
 
 class _Stopped(BaseException):
@@ -129,6 +133,9 @@ class Proof:
 
     def goal(self, claim: Term) -> Term:
         """The formula that the kernel must derive for a claim: the hypotheses imply it."""
+        names = [x.data for x in claim.symbols.union(*(x.symbols for x in self.hypotheses))]
+        if twice := sorted(name for name in names if names.count(name) > 1):
+            raise InputError(f"Two variables of different sorts are both called {twice[0]}.")
         if claim.op == "implies":
             return implies(all_of(*self.hypotheses, claim.args[0]), claim.args[1])
         return implies(all_of(*self.hypotheses), claim)
@@ -210,6 +217,9 @@ class Theorem:
         """The steps, as far as they check."""
         proof = Proof(self.statement, self.hypotheses)
         goal = proof.goal(self.statement)
+        if self in _UNDER_WAY.get():
+            raise Unproved(f"{self.id} is cited in its own proof, which is circular")
+        entered = _UNDER_WAY.set((*_UNDER_WAY.get(), self))
         try:
             self.steps(proof)
         except _Stopped:
@@ -221,7 +231,10 @@ class Theorem:
         except Exception as error:
             place = f"after step {len(proof.lines)}"
             raise InputError(f"The steps of {self.id} raised {error!r}, {place}.") from error
-        if proof.result is None or proof.result.fact.formula is not goal:
+        finally:
+            _UNDER_WAY.reset(entered)
+        fact = getattr(proof.result, "fact", None)
+        if type(fact) is not Fact or fact.formula is not goal:
             proof.failure = proof.failure or "its end: the steps do not conclude the statement"
         if proof.failure is not None:
             proof.result = None

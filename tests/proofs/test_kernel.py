@@ -4,11 +4,12 @@ import copy
 import dataclasses
 import random
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
 from fdpexact import InputError
-from fdpexact.proofs import prove, theorem
+from fdpexact.proofs import Lemma, find, prove, theorem
 from fdpexact.proofs._evaluation import Case, Undefined
 from fdpexact.proofs._kernel import rules, solvers, terms
 from fdpexact.proofs.paper import *  # noqa: F403
@@ -174,7 +175,6 @@ def test_a_product_is_not_taken_term_by_term(claim, over):
         total(1, n0, lambda i: 1 / Q(i)),
         total(1, floor(1 / P(1)), lambda _: 1),
         define("odds", [], 1 / P(1))(),
-        1 / Pr(P(1) <= P(1).at(omega=other)).at(other=omega),
     ],
     ids=repr,
 )
@@ -238,6 +238,37 @@ def test_a_proof_must_conclude_its_own_statement():
 
     for function in (other_statement, lambda p: p.step("true", n == n)):
         assert "do not conclude" in steps(n < n)(function)
+
+
+def test_a_look_alike_is_not_a_fact():
+    @steps(n < n)
+    def failure(p):
+        forged = SimpleNamespace(formula=p.goal(p.statement), rests_on=frozenset())
+        p.result = Lemma(forged, frozenset())
+
+    assert "do not conclude" in failure
+
+
+def test_a_theorem_cannot_cite_itself():
+    first = theorem("False.", n < n, id="first")(lambda p: p.conclude(by=second))
+    second = theorem("False.", n < n, id="second")(lambda p: p.conclude(by=first.at(n=n)))
+    assert "first is cited in its own proof" in first.proof.failure
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: Pr(P(1) <= u).at(u=P(1)),
+        lambda: uniform.at(u=P(1)),
+        lambda: up.rate().at(c=P),
+        lambda: find("equation-19-repaired").at(c=P),
+        lambda: capped(lambda i: E(N(c(i))))(up.R),
+        lambda: Pr(P(1) <= P(1).at(omega=other)),
+    ],
+)
+def test_no_outcome_is_frozen_inside_an_expectation(build):
+    with pytest.raises(InputError, match="would not be averaged"):
+        build()
 
 
 def test_a_false_theorem_cannot_be_cited():

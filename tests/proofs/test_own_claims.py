@@ -1,14 +1,15 @@
 """Proving and refuting a statement of one's own, and the concrete cases behind a verdict."""
 
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise, product
 
 import pytest
 
 import fdpexact
-from fdpexact import InputError
+from fdpexact import InputError, reference
 from fdpexact.proofs import _laws, find, prove, theorem
-from fdpexact.proofs._evaluation import Case
+from fdpexact.proofs._evaluation import Case, Outcome, Undefined
 from fdpexact.proofs.paper import *  # noqa: F403
 
 # ruff: noqa: F405
@@ -48,6 +49,47 @@ def test_a_refuting_outcome_is_one_in_plain_python():
     passed = [p <= value for p, value in zip(ascending, found["c"], strict=True)]
     assert found["left"] == max(rank for rank, ok in enumerate(passed, 1) if ok)
     assert found["left"] > found["right"] == passed.index(False)
+
+
+def by_sorting(found, step):
+    """R, V and S as Section 2 defines them. A tie puts the false null first."""
+    labelled = sorted([(p, 1) for p in found["nulls"]] + [(p, 0) for p in found["false_nulls"]])
+    passed = [p <= value for (p, _), value in zip(labelled, found["c"], strict=True)]
+    ranks = [rank for rank, ok in enumerate(passed, 1) if ok]
+    rejected = max(ranks, default=0) if step == "up" else [*passed, False].index(False)
+    false_rejections = sum(is_null for _, is_null in labelled[:rejected])
+    return rejected, false_rejections, rejected - false_rejections
+
+
+@pytest.mark.parametrize(("step", "procedure"), [("down", down), ("up", up)])
+def test_values_out_of_order_never_give_a_wrong_count(step, procedure):
+    known = 0
+    for values, pvalues in product(product(THIRDS, repeat=3), product(THIRDS, repeat=3)):
+        case = Case({n: 3, n0: 2, c: (0, *values), omega: Outcome(pvalues[:2], pvalues[2:])})
+        found = {"c": values, "nulls": pvalues[:2], "false_nulls": pvalues[2:]}
+        with suppress(Undefined):
+            assert (case(procedure.R), case(procedure.V), case(procedure.S)) == by_sorting(
+                found, step
+            )
+            known += 1
+    assert 10 * 27 <= known < 27 * 27  # Ten of the sequences are in order.
+
+
+@pytest.mark.parametrize(
+    "claim", [down.V <= down.R, down.V <= up.V, implies(up.R >= 1, N(c(up.R)) == up.V)], ids=repr
+)
+def test_without_order_what_hangs_on_it_is_left_open(claim):
+    assert prove(claim, standing, by=[down.V, up.V]).verdict == "unproved"
+
+
+def test_lemma_3_1_without_order_is_false_by_sorting_too():
+    found = prove("lemma-3.1", without="H2").counterexample
+    rejected, false, true = by_sorting(found, "down")
+    sizes = {name: found[name] for name in ("n", "n0", "gamma")}
+    level = found["gamma"] * true // (1 - found["gamma"]) + 1
+    value = found["c"][reference.m_bar(level, k=found["k"], **sizes) - 1]
+    assert false > max(found["gamma"] * rejected, found["k"] - 1)
+    assert sorted(found["nulls"])[max(level, found["k"]) - 1] > value
 
 
 def test_theorem_3_4_as_published_is_refuted():
@@ -124,6 +166,9 @@ def test_a_law_is_positive_just_when_assumption_2b_holds_on_a_grid(size):
         ((x + y) * -2, "(x + y)·(−2)", r"\left(x + y\right) \, \left(-2\right)"),
         (x / Fraction(1, 2), "x/(1/2)", r"\frac{x}{\frac{1}{2}}"),
         (total(1, i, f) * x, "(Σ[j = 1..i] f(j))·x", r"\left(\sum_{j=1}^{i} f_{j}\right) \, x"),
+        (assumption_1.at(n0=2), "Assumption 1[n₀ := 2]", None),
+        (assumption_2a.at(n0=2), "Assumption 2(a)[n₀ := 2]", None),
+        (assumption_2a.at(n=k), "Assumption 2(a)[n := k − n₀ + n₀]", None),
         (m(i).at(n0=n), "m(i)[n₀ := n]", r"m(i)\left[n_0 := n\right]"),
         (((x < y) | (y < u)) & (u < v), "(x < y or y < u) and u < v", None),
         (implies(implies(x < y, y < u), u < v), "(x < y ⟹ y < u) ⟹ u < v", None),
@@ -149,6 +194,10 @@ def test_a_formula_is_shown_as_what_it_is(term, text, latex):
         (lambda: n(1), "not a sequence"),
         (lambda: up.rate([0.1, 0.2]), "as a function"),
         (lambda: prove(k <= n, standing, by=[standing]), "needs no citing"),
+        (lambda: chain([n + 1, n, 0]), "two or more"),
+        (lambda: chain(n + 1 <= n), "two or more"),
+        (lambda: all_of([n < n]), "not a term"),
+        (lambda: prove(symbol("u", "integer") <= u), "both called u"),
         (lambda: m(1, 2), "takes 1"),
         (lambda: total(1, n, 3), "function of the index"),
         (lambda: total(1, n, k), "not a sequence"),

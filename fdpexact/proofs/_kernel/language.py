@@ -109,7 +109,8 @@ def all_of(*conditions: Term) -> Term:
     >>> all_of(u < v, n0 <= n)
     u < v and n₀ ≤ n
     """
-    return reduce(lambda x, y: node("and", x, y), conditions) if conditions else TRUE
+    parts = [terms.expect(condition, terms.TRUTH) for condition in conditions]
+    return reduce(Term.__and__, parts) if parts else TRUE
 
 
 def chain(*values: Like) -> Term:
@@ -118,6 +119,8 @@ def chain(*values: Like) -> Term:
     >>> chain(1, n0, n)
     1 ≤ n₀ ≤ n
     """
+    if len(values) < 2:
+        raise InputError("chain takes two or more numbers, as in chain(1, k, n).")
     return all_of(*(node("<=", x, y) for x, y in pairwise(values)))
 
 
@@ -210,7 +213,7 @@ def has_finitely_many_values(term: Term, outcome: Term) -> bool:
     """Whether its form shows that, as the outcome runs over all its values."""
     if outcome not in term.symbols or term.sort == terms.TRUTH:
         return True
-    if term.op in ("null", "false null", "expectation"):
+    if term.op in ("null", "false null"):
         return False
     if term.op == "defined":
         return has_finitely_many_values(terms.expansion(term), outcome)

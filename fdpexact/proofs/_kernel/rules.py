@@ -34,7 +34,10 @@ from fdpexact.proofs._kernel.language import (
 from fdpexact.proofs._kernel.terms import INTEGER, TRUTH, Term, apply, expect, node
 
 GIVENS = {
-    "arithmetic": "Logic, order, integers and floors, as Z3 decides them without quantifiers.",
+    "arithmetic": (
+        "Logic, order, integers and floors, as Z3 decides them without quantifiers. x/0 is x times "
+        "an unknown number, so 0/0 is 0."
+    ),
     "algebra": "Identities between rational functions, as SymPy expands them.",
     "induction": "Induction on an integer that is bounded below.",
     "finite ranges": (

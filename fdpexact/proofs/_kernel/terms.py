@@ -41,6 +41,7 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str | None]] = {
     "null": ((OUTCOME, INTEGER), REAL),
     "false null": ((OUTCOME, INTEGER), REAL),
     "F": ((REAL, REAL), REAL),
+    "unspecified": ((OUTCOME, SEQUENCE, INTEGER, INTEGER), INTEGER),
     "assumption": ((INTEGER, INTEGER), TRUTH),
     # A binder's last argument is a function. The sort given here is that of its values.
     "sum": ((INTEGER, INTEGER, REAL), None),
@@ -52,6 +53,10 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str | None]] = {
 }
 BINDERS = ("sum", "maximum", "minimum", "last", "every", "expectation")
 _WORDS = {INTEGER: "an integer", REAL: "a number", TRUTH: "a condition", OUTCOME: "an outcome"}
+_FROZEN = (
+    "A random quantity cannot be put into an expectation afterwards: it would not be averaged. "
+    "What is proved of a fixed level or sequence does not hold for one that depends on the data."
+)
 
 
 class Term:
@@ -176,6 +181,8 @@ def _interned(op: str, data: Any, sort: str, args: tuple[Term, ...] = ()) -> Ter
             term.op, term.data, term.sort, term.args = op, data, sort, args
             own = [term] if op == "variable" else []
             term.symbols = frozenset(own).union(*(arg.symbols for arg in args))
+            if op == "expectation" and OUTCOME in [symbol.sort for symbol in term.symbols]:
+                raise InputError(_FROZEN)
             loose = data + 1 if op == "bound" else max((arg.loose for arg in args), default=0)
             term.loose = max(0, loose - (op == "function"))
             _terms[key] = term

@@ -20,6 +20,7 @@ from fdpexact.proofs._proof import Proof, theorem
 from fdpexact.proofs.paper import *
 
 setting = [standing, critical_values]
+_any_nulls = [chain(0, n0, n), critical_values]
 counts = [counting, counting_false_nulls]
 
 
@@ -42,7 +43,7 @@ def passes_up_to_R(p: Proof) -> None:
     p.conclude(by=[down.R, member(every(1, down.R, passes), i)])
 
 
-@theorem("For step-down, just R p-values are at most the Rth value.", _rejects(down), setting)
+@theorem("For step-down, just R p-values are at most the Rth value.", _rejects(down), _any_nulls)
 def rejections_down(p: Proof) -> None:
     R = down.R
     further = p.step(
@@ -59,7 +60,7 @@ def rejections_down(p: Proof) -> None:
     _exactly(p, down, stops)
 
 
-@theorem("For step-up, just R p-values are at most the Rth value.", _rejects(up), setting)
+@theorem("For step-up, just R p-values are at most the Rth value.", _rejects(up), _any_nulls)
 def rejections_up(p: Proof) -> None:
     R = up.R
     _exactly(p, up, p.step("rank R passes, and the next fails", _stops(R), [R, member(R, R + 1)]))
@@ -81,10 +82,10 @@ def remark_3_1(p: Proof) -> None:
 @theorem(
     "With fewer than k true nulls there is no error. So the theorems may assume k <= n0.",
     ~down.error & ~up.error,
-    [chain(0, n0, k - 1)],
+    [*_any_nulls, n0 < k],
 )
 def few_nulls(p: Proof) -> None:
-    p.conclude(by=[down.error, up.error, down.V, up.V, counting])
+    p.conclude(by=[down.error, up.error, rejections_down, rejections_up])
 
 
 T = h(down.S)
