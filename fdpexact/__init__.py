@@ -2,8 +2,8 @@
 
 `procedure`, `reject` and `constant` give proved answers. `fdpexact.fast` offers the same three
 calls in float64, and `fdpexact.reference` follows the paper line for line. `error_rate` and
-`worst_case` tell what a set of critical values really does, and `fdpexact.testing` audits other
-implementations.
+`worst_case` tell what a set of critical values really does. `fdpexact.proofs` proves the theorems,
+`fdpexact.claims` tests them, and `fdpexact.testing` audits other implementations.
 """
 
 from importlib import import_module as _import_module

@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 from support import ROOT
 
 import fdpexact
-from fdpexact.core import limits
+from fdpexact.model.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SESSIONS = [
@@ -71,7 +71,18 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "part", ["", ".fast", ".reference", ".pairs", ".testing", ".claims", ".simulation"]
+    "part",
+    [
+        "",
+        ".fast",
+        ".reference",
+        ".pairs",
+        ".testing",
+        ".claims",
+        ".proofs",
+        ".discrete",
+        ".simulation",
+    ],
 )
 def test_every_public_name_is_documented(part):
     module, page = (
@@ -84,10 +95,8 @@ def test_every_public_name_is_documented(part):
     assert not hasattr(fdpexact, "no_such_name")
 
 
-def test_the_stated_sizes_are_the_limits():
-    page = (ROOT / "docs/limits.md").read_text("utf-8")
-    for row in limits.SIZE.values():
-        assert f"| {row['exact']:,} | {row['fast']:,} | {row['reference']:,} |" in page
+def test_the_readme_counts_the_methods():
+    assert f" {len(METHODS)} methods" in (ROOT / "README.md").read_text("utf-8")
 
 
 @pytest.mark.slow

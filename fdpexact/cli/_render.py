@@ -128,7 +128,7 @@ def exact_if_affordable(fields: dict[str, Any], name: str, values: Any) -> None:
         fields["rounded"] = [*fields.get("rounded", []), name]
 
 
-def is_too_long(values: Values) -> bool:
+def is_too_long(values: Values[Any]) -> bool:
     """Whether their exact ratios would pass the limit on digits, judged from a sample."""
     sample = [x for x in values[:: max(1, len(values) // 20)] if isinstance(x, Fraction)]
     bits = max((x.numerator.bit_length() + x.denominator.bit_length() for x in sample), default=0)

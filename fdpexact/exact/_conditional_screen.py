@@ -38,6 +38,6 @@ def upper_bound(law: Law, beta: Fraction, k: int, n0: int, growth: float) -> arb
             places += [fmpq(first), fmpq(last)]
             weights += [weight * (1 - share), weight * share]
     unit = to_fmpq(beta) / n0
-    F = law.ball_table([unit * place for place in (k, *places)])
-    total = sum((F(at, 0) * weight for at, weight in enumerate(weights, start=1)), arb(0))
-    return (n0 - 1) * total / (unit * k)
+    F = law.ball_table([unit * place for place in (fmpq(k), *places)])
+    total = sum((F(at, 0) * arb(weight) for at, weight in enumerate(weights, start=1)), arb(0))
+    return (n0 - 1) * total / arb(unit * k)
