@@ -7,6 +7,7 @@ from statsmodels.stats.multitest import multipletests
 
 NAMES = {
     "hochberg": "simes-hochberg",
+    "support-line": "lfdr",
     "benjamini-hochberg": "fdr_bh",
     "benjamini-yekutieli": "fdr_by",
     "gavrilov-benjamini-sarkar": "fdr_gbs",

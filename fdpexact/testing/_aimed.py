@@ -50,6 +50,11 @@ def aimed_settings(oracle: Oracle, domain: Domain) -> list[Trial]:
         Trial(domain.size(n, largest), Fraction(gamma), Fraction(alpha), k)
         for n, gamma, alpha, k in _SMALL
     ]
+    if oracle.method.uses_gamma:  # Rounded to fewer places, one has a higher floor, one a lower.
+        finer = ((3, "0.4996"), (4, "0.3334"))
+        settings += [
+            Trial(domain.size(n, largest), Fraction(x), Fraction(1, 20), 1) for n, x in finer
+        ]
     reach = min(largest, domain.max_n)
     for gamma in _slipping_gammas(domain, reach) if oracle.method.uses_gamma else ():
         # At i = n the LR value is alpha whatever the floor is, so go a little beyond the slip.
@@ -62,6 +67,8 @@ def aimed_settings(oracle: Oracle, domain: Domain) -> list[Trial]:
     if domain.max_n <= largest or (largest >= _LARGE_N and not oracle.method.has_constant):
         top = domain.max_n if domain.max_n <= largest else _LARGE_N
         settings.append(Trial(top, Fraction(1, 4), Fraction(1, 10), 1))
+    if oracle.quantity == "rejected":  # An absolute allowance for rounding looms large here.
+        settings.append(Trial(domain.size(3, largest), Fraction(1, 10), Fraction(1, 10**6), 1))
     if oracle.returns == "critical_values" and not oracle.method.is_rational:
         settings.append(Trial(3, Fraction(1, 10), Fraction(4, 10**13), 1))
     return list(dict.fromkeys(map(domain.settled, settings)))
@@ -112,7 +119,8 @@ def aimed_at(
         on = _thresholds(oracle, setting, ranks) if thresholds is None else thresholds
     except InputError:
         return [replace(setting, pvalues=(1.0,) * n)]  # Whoever judges it meets the error.
-    lists = list(_patterns(np.clip(on, 0, 1).tolist(), ranks))
+    hair = 10 * oracle.tolerance if oracle.quantity == "rejected" else 0
+    lists = list(_patterns(np.clip(on, 0, 1).tolist(), ranks, hair))
     if oracle.quantity == "adjusted":
         lists.append([*_TINY, *[0.3] * n][:n])
     return [replace(setting, pvalues=p) for p in dict.fromkeys(map(tuple, lists))]
@@ -129,7 +137,8 @@ def _thresholds(oracle: Oracle, setting: Trial, ranks: list[int]) -> Floats:
     return np.interp(np.arange(1, n + 1), ranks, found)
 
 
-def _patterns(on: list[float], ranks: list[int]) -> Iterator[list[float]]:
+def _patterns(on: list[float], ranks: list[int], hair: float) -> Iterator[list[float]]:
+    """`hair` is the least distance from a threshold that rounding does not excuse."""
     n = len(on)
     under, over = map(list, zip(*map(sides, on), strict=True))
     yield [1.0] * n
@@ -146,6 +155,9 @@ def _patterns(on: list[float], ranks: list[int]) -> Iterator[list[float]]:
         yield [on[rank - 1]] * rank + rest
         # Code with lower thresholds than these can still over-reject, if it fails to stop.
         yield zeros + [over[rank - 1]] * (n - rank + 1)
+    for side in (-hair, hair) if hair else ():
+        rank = ranks[len(ranks) // 2]
+        yield [0.0] * (rank - 1) + [min(max(on[rank - 1] * (1 + side), 0), 1)] + [1.0] * (n - rank)
     mixed = under[: (n + 1) // 2] + [round(0.6 + 0.3 * i / n, 6) for i in range(n // 2)]
     yield mixed[::-1]
     yield mixed[1:] + mixed[:1]  # A rotation tells a permutation from its inverse.

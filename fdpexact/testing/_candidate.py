@@ -127,9 +127,9 @@ def _is_deliberate(error: BaseException) -> bool | None:
         last = last.tb_next
     frame = last.tb_frame
     is_raised = dis.opname[frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+    # NumPy also raises where code crashes, and compiled code raises with no statement to see.
     if str(frame.f_globals.get("__name__")).partition(".")[0] == "numpy":
-        return False
-    # Compiled code raises with no statement to see, so its message must tell.
+        return None
     return True if is_raised and isinstance(error, ValueError | NotImplementedError) else None
 
 

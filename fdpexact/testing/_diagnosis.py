@@ -16,7 +16,9 @@ from fdpexact.testing._trial import Trial
 _ROUNDING = "A p-value is within rounding of its threshold, and floats tip it over."
 _FAILURES = {"exception": "raises", "nan": "gives NaN", "shape": "gives the wrong shape"}
 # What a refusal must speak of, where nothing else shows that it is one.
-_OF_SIZE = r"p[-_. ]?val|hypothes|\btests?\b|\bn\b|at least|more than|too few|too short"
+_OF_SIZE = (
+    r"p[-_. ]?val|hypothes|\btests?\b|\bn\b|at least (\d|two)|more than (\d|one)|too few|too short"
+)
 _OF_GAMMA = r"gamma|γ|zeta|proportion|\bfdp\b"
 _OF_MISSING = r"\bna[ns]?\b|nans|missing|null|none|finite|between|range|number|numeric|p[-_. ]?val"
 _MOST_REFUSED_N = 9
@@ -33,9 +35,11 @@ def diagnose(evidence: Evidence) -> tuple[list[Fault], list[Fault]]:
     rounded = [trial for trial in evidence.mismatches if evidence.kind(trial) == "rounding"]
     if rounded:
         tie = worst(evidence, [min(rounded, key=lambda trial: trial.n)], _ROUNDING, bool)
-        # Code that uses < also misses the ties that rounding could excuse.
-        if not any(fault.mistake == "strict-inequality" for fault in faults):
-            (faults if evidence.strict else notes).append(tie)
+        # Code with wrong values also misses ties, and not through rounding.
+        if evidence.strict and all(fault.mistake != "strict-inequality" for fault in faults):
+            faults.append(tie)
+        elif not any(evidence.kind(fault.trial) == "value" for fault in faults):
+            notes.append(tie)
     notes += [Fault(trials[0], _never, _always(words), kind="domain") for trials, words in refusals]
     for feature in evidence.domain.features:
         for fault in _feature_faults(evidence, feature, faults):
@@ -86,6 +90,10 @@ def _plain_faults(evidence: Evidence, tried: list[Trial]) -> list[Fault]:
     failing = list(filter(evidence.is_wrong, tried))
     wrong = list(filter(evidence.is_usable, failing))
     faults = explained(evidence, wrong) if wrong else []
+    if wrong and not faults and _only_ties(evidence, wrong):
+        for trial in wrong:
+            evidence.mismatches[trial] = replace(evidence.mismatches[trial], kind="rounding")
+        return _plain_faults(evidence, tried)
     if failing and not faults and (form := _rivals.other_form(evidence)):
         answered = [trial for trial in failing if evidence.kind(trial) != "exception"]
         words = f"Its answers are right for returns = {form.returns!r}. Audit it as that."
@@ -99,16 +107,28 @@ def _plain_faults(evidence: Evidence, tried: list[Trial]) -> list[Fault]:
     is_unexplained = bool(untold)
     for symptom, trials in groups.items():
         shifted = [at for at, x in enumerate(faults) if str(x.mistake).startswith("rank-too")]
-        if shifted and symptom in _PAST_THE_LAST_RANK:
+        if shifted and symptom in _PAST_THE_LAST_RANK and not any(map(evidence.is_liberal, trials)):
             fault, more = faults[shifted[0]], f" In {len(trials)} cases it {symptom}."
             faults[shifted[0]] = replace(fault, cause=_always(fault.cause(fault.trial) + more))
         elif found := _narrow_failure(evidence, tried, trials, by_pvalues=not is_unexplained):
-            distinct.setdefault(*found)
+            name, fault = found
+            if name not in distinct or evidence.is_liberal(fault.trial):
+                distinct[name] = fault
         else:
             untold = untold + trials
     # Symptoms that nothing tells apart may well be those of one fault.
     rest = [worst(evidence, untold, _description(evidence, tried, untold))] if untold else []
     return [*faults, *distinct.values(), *rest]
+
+
+def _only_ties(evidence: Evidence, wrong: list[Trial]) -> bool:
+    """Whether it errs only on exact ties and yet rejects some, as code in logarithms does."""
+    oracle = evidence.oracle
+    if oracle.quantity != "rejected" or not oracle.has_thresholds:
+        return False
+    rounding, strict = Model(slack=oracle.tolerance), Model(frozenset(["strict-inequality"]))
+    is_near = all(evidence.fits(rounding, trial) for trial in wrong)
+    return is_near and not all(evidence.fits(strict, trial) for trial in evidence.usable())
 
 
 def _symptom(evidence: Evidence, trial: Trial) -> str:

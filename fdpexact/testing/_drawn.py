@@ -46,6 +46,8 @@ def _drawn_setting(domain: Domain, draws: random.Random, largest: int) -> Trial:
     n = domain.size(draws.randint(1, draws.choice([min(6, largest), largest])), largest)
     lowest, highest = math.ceil(domain.min_gamma * 100), math.floor(domain.max_gamma * 100)
     gamma, alpha = decimal(GAMMAS, lowest, min(highest, 99)), decimal(ALPHAS, 1, 95)
+    if draws.random() < 0.2:
+        gamma += Fraction(draws.choice([1, 5, 9]), 1000)
     return domain.settled(Trial(n, gamma, alpha, draws.choice([1, draws.randint(1, n)])))
 
 

@@ -79,7 +79,7 @@ class Evidence:
         return self.kind(trial) not in (None, "rounding")
 
     def is_liberal(self, trial: Trial) -> bool:
-        return self.kind(trial) == "value" and self.mismatches[trial].direction == "liberal"
+        return self.is_wrong(trial) and self.mismatches[trial].direction == "liberal"
 
     def is_usable(self, trial: Trial) -> bool:
         return trial in self.answers and self.kind(trial) in (None, "value", "rounding")

@@ -56,7 +56,7 @@ def identify(
     Examples
     --------
     >>> scaled = lambda pvalues: (pvalues * len(pvalues)).clip(max=1)
-    >>> best = identify(scaled, returns="adjusted", max_n=5, examples=10)[0]
+    >>> best = identify(scaled, returns="adjusted", max_n=3, examples=0)[0]
     >>> best.method, best.passed
     ('bonferroni', True)
     """

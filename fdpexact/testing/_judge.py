@@ -38,8 +38,18 @@ def judge(oracle: Oracle, trial: Trial, answer: Any) -> Mismatch | None:
         values = read_answer(oracle, trial, answer)
     except FormError as wanted:
         return Mismatch("shape", f"returned {shown(answer)} where {wanted} should be")
-    if np.isnan(values[trial.present] if trial.feature else values).any():
-        return Mismatch("nan", "returned NaN, or a missing value")
+    holes = np.isnan(values) & (trial.present if trial.feature else True)
+    if not holes.any():
+        return _judge_values(oracle, trial, values, answer)
+    # A NaN must not hide that the other values over-reject.
+    rest = _judge_values(oracle, trial, np.where(holes, expected, values), answer)
+    if rest is not None and (rest.kind, rest.direction) == ("value", "liberal"):
+        return Mismatch("nan", f"returned NaN, and beside it: {rest.detail}", "liberal")
+    return Mismatch("nan", "returned NaN, or a missing value")
+
+
+def _judge_values(oracle: Oracle, trial: Trial, values: Any, answer: Any) -> Mismatch | None:
+    expected = oracle.expected(trial)
     if oracle.quantity != "rejected":
         return _judge_numbers(oracle, trial, values, expected)
     flags = values == 1

@@ -155,9 +155,9 @@ MISTAKES = {
         ),
         Mistake(
             "lost-digits",
-            "Small values lose their digits, though the absolute error stays near that of rounding "
-            "a number close to 1. Cancellation in 1 - p or log(1 - p) does that; log1p and expm1 "
-            "do not.",
+            "Small values lose their digits: no error is above 1e-15 (n + 1) in absolute terms. "
+            "Look for cancellation in 1 - p or log(1 - p), which log1p and expm1 avoid, or for "
+            "values that are rounded to fixed decimals or flushed to 0.",
             lambda oracle: oracle.quantity != "rejected",
         ),
     )
@@ -167,3 +167,5 @@ CRASHES = {
     "crash-none-rejected": (False, "It crashes when nothing is rejected."),
     "crash-all-rejected": (True, "It crashes when everything is rejected."),
 }
+# Every name that a finding can have as its mistake.
+NAMES = (*MISTAKES, *CRASHES, "other-method", "other-form", "n-ignored", "missing-erases")

@@ -46,7 +46,7 @@ class Pattern:
     def __str__(self) -> str:
         return (
             f"only {self.condition}: in {self.failing} of {self.meeting} such cases, and in none "
-            f"of the other {self.others}.{self.advice}"
+            f"of the other {self.others}.{self.advice * self.is_whole}"
         )
 
 
@@ -139,17 +139,18 @@ def only_value(evidence: Evidence) -> str | None:
 def closeness(evidence: Evidence, wrong: list[Trial]) -> str | None:
     """How small the errors are, if they are all small."""
     oracle = evidence.oracle
-    such = "as a root finder's tolerance or a rounded result would leave"
+    such = "as an approximation, an allowance for rounding or a root finder's tolerance can leave"
     if oracle.quantity == "rejected":
-        if all(evidence.fits(Model(slack=_NEAR), trial) for trial in wrong):
-            return f"It errs only within a relative {_NEAR:g} of a threshold, {such}."
+        for slack in (_NEAR**3, _NEAR**2, _NEAR):
+            if all(evidence.fits(Model(slack=slack), trial) for trial in wrong):
+                return f"It errs only within a relative {slack:g} of a threshold, {such}."
         return None
     actual = np.concatenate([np.atleast_1d(evidence.values(trial)) for trial in wrong])
     expected = np.concatenate([np.atleast_1d(oracle.expected(trial)) for trial in wrong])
     errors = np.abs(actual - expected)
     relative = float(np.max(errors / np.maximum(expected, 1e-300)))
     if relative < _NEAR:
-        return f"Its relative error is at most {relative * 1.05:.2g}, {such}. rtol can allow it."
+        return f"Its relative error is at most {relative * 1.05:.2g}, {such}."
     if errors.max() < _NEAR:
         return f"Its absolute error is at most {errors.max() * 1.05:.2g}, {such}."
     return None

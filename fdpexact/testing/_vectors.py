@@ -2,6 +2,7 @@
 
 import json
 import random
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -73,20 +74,22 @@ def vectors(
             choices.read_step(step, row)
     flags = {name: mistake.description for name, mistake in MISTAKES.items()}
     flags |= {name: words for name, (_, words) in CRASHES.items()}
-    numbers: Counter[str] = Counter()
-    cases = []
+    cases = {}
     for oracle in track(oracles, "Making vectors"):
         for trial, caught in _chosen(oracle, asked):
             used = _features_of(oracle, trial)
             group = "/".join([oracle.method.name, oracle.step, oracle.returns, *used])
-            numbers[group] += 1
-            case = {"id": f"{group}/{numbers[group]}", **_case(oracle, trial, caught)}
-            cases.append(case | {"features": used} if asked else case)
+            # A number made from the input never passes to another case, as a running one would.
+            given = trial.n, trial.k, str(trial.gamma), str(trial.alpha), dict(oracle.options)
+            text = json.dumps([given, trial.pvalues, trial.weights, trial.supports])
+            name = f"{group}/{zlib.crc32(text.encode()):010}"
+            case = {"id": name, **_case(oracle, trial, caught)}
+            cases[name] = case | {"features": used} if asked else case
     return {
         "format": "fdpexact-vectors",
         "version": 2 if asked else 1,
         "flags": {_PLAIN: "A wrong formula or index.", **flags},
-        "cases": cases,
+        "cases": list(cases.values()),
     }
 
 

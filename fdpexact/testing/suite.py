@@ -4,6 +4,7 @@ import difflib
 import itertools
 import json
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from fdpexact.core.arguments import read_choice
 from fdpexact.core.errors import InputError, shown
 from fdpexact.model.choices import read_method
 from fdpexact.plumbing.files import read_bytes
+from fdpexact.testing._mistakes import NAMES
 from fdpexact.testing._oracle import RETURNS
 from fdpexact.testing._report import FAIL_ON, Finding, Report, counted
 from fdpexact.testing._setup import BOUNDS, HELD
@@ -23,6 +25,14 @@ _LISTED = ("method", "step", "returns")
 _SEARCH = ("seed", "examples", "strict", "rtol", "fail_on", "features", "timeout")
 _KEYS = (*_SOURCES, *_LISTED, *_SEARCH, *BOUNDS, "n", "gamma", "alpha", "beta", "k", *HELD)
 _MATCHED = ("kind", "direction", "mistake", "cause")
+_VALUES = {
+    "kind": ["value", "exception", "nan", "shape", "overwritten", "rounding"],
+    "direction": ["liberal", "conservative"],
+    "mistake": list(NAMES),
+    "step": ["down", "up"],
+}
+# The words of a pattern that do not change with the number of cases.
+_PATTERN = re.compile(r"only (at|where) [^:]+|always a factor .+? too \w+")
 _FLAGS = ("strict", "as_published", "adaptive")
 
 
@@ -52,6 +62,8 @@ def known_as(finding: Finding, report: Report) -> Known:
     """The entry that would accept this finding."""
     fields = {name: getattr(report, name) for name in ("method", "returns")}
     fields |= {name: getattr(finding, name) for name in ("kind", "direction", "mistake")}
+    if finding.mistake is None and (pattern := _PATTERN.search(finding.cause)):
+        fields["cause"] = pattern[0]
     return Known({name: value for name, value in fields.items() if value is not None})
 
 
@@ -188,7 +200,7 @@ def _entry(keywords: dict[str, Any]) -> Entry:
     combinations = itertools.product(*listed.values())
     audits = [keywords | dict(zip(listed, values, strict=True)) for values in combinations]
     tables = known if isinstance(known, list) else [known]
-    return Entry(label, function, command, audits, list(map(_known, tables)))
+    return Entry(label, function, command, audits, [_known(table, listed) for table in tables])
 
 
 def _texts(value: object, name: str) -> list[str]:
@@ -202,7 +214,7 @@ def _texts(value: object, name: str) -> list[str]:
     return values
 
 
-def _known(table: object) -> Known:
+def _known(table: object, listed: dict[str, list[str]]) -> Known:
     fields = _table(table, (*_LISTED, *_MATCHED, "reason"))
     for name, value in fields.items():
         if not (isinstance(value, str) and value):
@@ -211,4 +223,7 @@ def _known(table: object) -> Known:
         raise InputError(f"A known finding needs at least one of: {', '.join(_MATCHED)}.")
     if "method" in fields:
         fields["method"] = read_method(fields["method"]).name
+    for name, allowed in (_VALUES | listed).items():
+        if name in fields:
+            read_choice(fields[name], f"in known, {name}", allowed)
     return Known(fields)

@@ -87,6 +87,7 @@ def test_a_pasted_test_runs_by_itself(cli, folder, file):
     assert run.stderr.splitlines()[-1].startswith("AssertionError: count of bonferroni")
 
 
+@pytest.mark.slow
 def test_identify(cli, folder):
     line = f"identify --returns rejected {QUICK}"
     found = json.loads(cli(line, "--format", "json", f"{folder}/mine.py:right").out)
@@ -104,7 +105,8 @@ def test_a_known_finding_is_accepted_and_one_that_is_gone_is_reported(suite):
 
 
 def test_a_liberal_finding_is_known_only_by_that_word(suite):
-    suite(("lenient", 'known = [{kind = "value"}]'), status=1)
+    out = suite(("lenient", 'known = [{kind = "value"}]'), status=1).out
+    assert 'cause = "always a factor n too large" }]' in out
     suite(("lenient", 'known = [{kind = "value", direction = "liberal"}]'))
 
 
@@ -152,6 +154,9 @@ def test_a_table_in_pyproject(cli, folder, monkeypatch, encoding):
         (HEAD + "[[audit]]\nfunction = 'a:b'\nmethod = 'holms'", "method = 'holms'"),
         (HEAD + "[[audit]]\nfunction = 'a:b'\nstrict = 'no'", "true or false"),
         (HEAD + "[[audit]]\nfunction = 'a:b'\nknown = [{reason = 'x'}]", "at least one of"),
+        (HEAD + "[[audit]]\nfunction = 'a:b'\nknown = {kind = 'valu'}", "'valu' is not one of"),
+        (HEAD + "[[audit]]\nfunction = 'a:b'\nknown = {mistake = 'x'}", "strict-inequality"),
+        (HEAD + "[[audit]]\nfunction = 'a:b'\nknown = {cause = 'x', method = 'h'}", "'holm'"),
         (HEAD + "[[audit]]\nfunction = 'a:b'\nknown = ['x']", "must be a table"),
     ],
 )

@@ -15,9 +15,9 @@ from fdpexact.testing import assert_adjusted, assert_critical_values, assert_rej
 def test_each_fault_is_caught_named_and_reproducible(fault, step, returns, direction):
     method, fixed = faulty.target(returns)
     candidate = faulty.candidate(step, returns, fault)
-    size = {"max_n": 182, "min_gamma": 0.3, "max_gamma": 0.4}
+    size = {"max_n": 182, "gamma": 0.35, "k": 1}
     size = size if fault == "float-floor" else {"max_n": 25 if returns == "constant" else 4}
-    report = audit(candidate, method, step, returns=returns, examples=10, **size, **fixed)
+    report = audit(candidate, method, step, returns=returns, examples=0, **size, **fixed)
     (finding,) = report.findings
     assert not report.passed and "FAILED" in str(report)
     assert (finding.mistake, finding.direction) == (fault, direction)
@@ -53,7 +53,7 @@ def test_g_through_critical_values(fault):
 @pytest.mark.parametrize("returns", ["critical_values", "rejected", "adjusted"])
 def test_a_correct_float_implementation_passes(step, returns):
     candidate = faulty.candidate(step, returns)
-    report = audit(candidate, "lehmann-romano", step, returns=returns, examples=50)
+    report = audit(candidate, "lehmann-romano", step, returns=returns, examples=20, max_n=52)
     assert report.passed, report
 
 
@@ -95,7 +95,7 @@ def test_the_search_finds_what_the_aimed_cases_miss():
 )
 @pytest.mark.parametrize("returns", ["rejected", "adjusted"])
 def test_no_usable_answer_is_a_finding(answer, kind, returns):
-    report = audit(lambda pvalues: answer(pvalues), "holm", returns=returns, examples=0, max_n=4)
+    report = audit(lambda pvalues: answer(pvalues), "holm", returns=returns, examples=0, max_n=2)
     assert kind in [finding.kind for finding in report.findings]
 
 

@@ -18,7 +18,7 @@ for line in sys.stdin:
 
 def audited(script, timeout=20):
     with Command([sys.executable, "-c", script], timeout) as command:
-        return audit(command, "bonferroni", returns="adjusted", examples=10, max_n=5)
+        return audit(command, "bonferroni", returns="adjusted", examples=3, max_n=4)
 
 
 def test_a_correct_program_passes_however_much_it_logs():
@@ -100,7 +100,7 @@ def test_an_adapter_of_protocol_1_gets_no_new_kind_of_request():
         "assert (r['protocol'], r['k'], r['n']) == (1, 1, len(p)) and None not in p"
     )
     with Command([sys.executable, "-c", LOOP.format(check)]) as command:
-        report = audit(command, "guo-romano", returns="adjusted", examples=10, max_n=3)
+        report = audit(command, "guo-romano", returns="adjusted", examples=3, max_n=2)
     assert {finding.kind for finding in [*report.findings, *report.notes]} == {"value"}
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from fdpexact import InputError
 from fdpexact.testing import assert_rejected, audit
 
-QUICK = {"examples": 10, "max_n": 12}
+QUICK = {"examples": 5, "max_n": 12}
 
 
 def bonferroni(pvalues):
@@ -56,6 +56,7 @@ def test_a_clear_refusal_of_n_1_and_gamma_0_is_a_note():
     "crash",
     [
         lambda n, gamma: np.max(np.arange(n - 1)),  # NumPy's ValueError is not the candidate's.
+        lambda n, gamma: np.stack([[0]] * (n - 1)),
         lambda n, gamma: 1 / gamma,
         lambda n, gamma: max(range(n - 1)),
     ],

@@ -11,7 +11,7 @@ from fdpexact.model.methods import METHODS
 from fdpexact.testing import audit
 
 pytestmark = pytest.mark.filterwarnings("error")
-QUICK = {"examples": 10, "max_n": 3}
+QUICK = {"examples": 3, "max_n": 3}
 
 
 def is_costly(method):

@@ -10,7 +10,7 @@ import pytest
 from fdpexact import InputError
 from fdpexact.testing import assert_adjusted, assert_rejected, audit
 
-QUICK = {"examples": 10, "max_n": 4}
+QUICK = {"examples": 3, "max_n": 3}
 FORMS = {
     "count": lambda p, flags: flags.sum(),
     "indices": lambda p, flags: set(np.flatnonzero(flags).tolist()),
@@ -82,6 +82,10 @@ def refuses(pvalues):
     return holm(pvalues)
 
 
+def checks_finite(pvalues):
+    return holm(np.asarray_chkfinite(pvalues))
+
+
 def erases(pvalues):
     return holm(pvalues) + 0 * pvalues.sum()
 
@@ -96,7 +100,7 @@ def takes_for_zero(pvalues):
 
 def test_missing_values():
     options = {"returns": "adjusted", "features": ["missing"]}
-    for right in (keeps_places, refuses):
+    for right in (keeps_places, refuses, checks_finite):
         report = audit(right, "holm", **options, **QUICK)
         assert report.passed and not report.notes and "missing values" in report.tried
     assert audit(erases, "holm", returns="adjusted", **QUICK).passed

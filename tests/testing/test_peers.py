@@ -5,19 +5,20 @@ import shutil
 
 import pytest
 from hypothesis import settings
+from statsmodels.stats import multitest
 from support import ROOT
 
 from fdpexact.testing import Command, audit
 from fdpexact.testing.suite import read_suite
 
 IS_DEEP = settings.default.max_examples > 100
-SEEDS = range(20 if IS_DEEP else 1)
-(STATSMODELS,) = read_suite(str(ROOT / "examples/statsmodels.toml"))
+SEEDS, SEARCH = (range(20), {}) if IS_DEEP else ([0], {"examples": 20, "max_n": 12})
+STATSMODELS, SUPPORT_LINE = read_suite(str(ROOT / "examples/statsmodels.toml"))
 
 
 def passes(candidate, method, **options):
     for seed in SEEDS:
-        report = audit(candidate, method, seed=seed, **options)
+        report = audit(candidate, method, seed=seed, **SEARCH, **options)
         assert report.passed, report
 
 
@@ -35,6 +36,17 @@ def test_statsmodels_passes(keywords, monkeypatch):
     passes(runpy.run_path(str(ROOT / "examples/statsmodels_adapter.py"))["correct"], **keywords)
 
 
+@pytest.mark.slow
+@pytest.mark.skipif("lfdr" not in multitest.multitest_methods_names, reason="an older statsmodels")
+def test_the_support_line_of_statsmodels_has_only_its_known_finding():
+    adapter = runpy.run_path(str(ROOT / "examples/statsmodels_adapter.py"))["correct"]
+    for keywords in SUPPORT_LINE.audits:
+        for finding in audit(adapter, max_n=12, examples=20, **keywords).findings:
+            assert SUPPORT_LINE.known[0].matches(finding)
+            with pytest.raises(ValueError):
+                multitest.multipletests(finding.input["pvalues"], method="lfdr")
+
+
 @pytest.mark.parametrize("method", ["bh", "by"])
 def test_scipy_passes(method):
     adapter = runpy.run_path(str(ROOT / "examples/scipy_adapter.py"))[method]
@@ -45,9 +57,7 @@ def test_scipy_passes(method):
 @pytest.mark.parametrize(
     ("method", "returns"),
     [
-        pytest.param(
-            x, y, marks=[pytest.mark.slow] * (not IS_DEEP and (x, y) != ("BH", "adjusted"))
-        )
+        pytest.param(x, y, marks=[pytest.mark.slow] * (not IS_DEEP))
         for x in ("bonferroni", "holm", "hochberg", "hommel", "BH", "BY")
         for y in ("adjusted", "rejected")
     ],

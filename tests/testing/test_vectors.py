@@ -46,6 +46,8 @@ def test_schema_coverage_and_determinism(document):
     jsonschema.validate(document, vector_schema())
     assert {flag for case in document["cases"] for flag in case["flags"]} == set(document["flags"])
     assert [c for c in document["cases"] if c["method"] == "holm"] == vectors(["holm"])["cases"]
+    released = json.loads((ROOT / "tests/data/vectors-v1.json").read_text())["cases"]
+    assert not {c["id"] for c in released} & {c["id"] for c in document["cases"]}
 
 
 def agrees_with_the_reference_engine(document):

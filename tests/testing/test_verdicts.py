@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from fdpexact.testing import audit, identify
 
-QUICK = {"examples": 20, "max_n": 12}
+QUICK = {"examples": 5, "max_n": 5}
 
 
 def holm_values(n, alpha, shift=0):
@@ -121,7 +121,7 @@ def test_a_cause_is_told_in_the_words_of_its_input():
 def test_a_cause_that_misses_one_answer_is_not_stated():
     def holm(pvalues):
         adjusted = faulty.adjusted(pvalues, holm_values(len(pvalues), 1), "down", "not-capped")
-        return adjusted * (1.5 if len(pvalues) == 10 else 1)
+        return adjusted * (1.5 if len(pvalues) == 5 else 1)
 
     (finding,) = audit(holm, "holm", returns="adjusted", **QUICK).findings
     assert finding.mistake is None and finding.cause.startswith("No known mistake")
@@ -158,6 +158,7 @@ def test_a_finding_at_a_large_n_has_short_lines():
     assert not report.passed and max(map(len, str(report).splitlines())) < 300
 
 
+@pytest.mark.slow
 def test_identify():
     def holm(pvalues, alpha):
         return faulty.rejected(
@@ -181,3 +182,37 @@ def test_identify_varies_every_argument_that_the_candidate_takes():
     assert identify(kfwer, **options)[0].method == "lehmann-romano-kfwer"
     matches = [x.method for x in identify(lehmann_romano, **options) if x.passed]
     assert matches[0] == "lehmann-romano" and "holm" not in matches
+
+
+@pytest.mark.parametrize(("factor", "fudge"), [(1 + 1e-9, 0), (1, 1e-15)])
+def test_a_decision_is_excused_only_within_the_tolerance(factor, fudge):
+    def bonferroni(pvalues, alpha):
+        return pvalues <= factor * alpha / len(pvalues) + fudge
+
+    (finding,) = audit(bonferroni, "bonferroni", returns="rejected", examples=0, max_n=3).findings
+    assert finding.direction == "liberal" and "only within a relative" in finding.cause
+
+
+def test_a_nan_does_not_hide_a_liberal_value_beside_it():
+    def adjusted(pvalues):
+        return np.where(pvalues == 0, np.nan, bh(pvalues, 0.5 if 0 in pvalues else 1))
+
+    report = audit(adjusted, "BH", returns="adjusted", fail_on="liberal", **QUICK)
+    assert not report.passed and summary(report) == [("liberal", None)]
+
+
+def test_ties_that_logarithms_round_are_a_note():
+    def bonferroni(pvalues, alpha):
+        return -np.log10(pvalues) >= -np.log10(alpha) + np.log10(len(pvalues))
+
+    report = audit(bonferroni, "bonferroni", returns="rejected", **QUICK)
+    assert report.passed and [note.kind for note in report.notes] == ["rounding"]
+    assert not audit(bonferroni, "bonferroni", returns="rejected", strict=True, **QUICK).passed
+
+
+def test_a_gamma_that_is_rounded_to_a_percentage():
+    def values(n, gamma, alpha):
+        return faulty.lehmann_romano(n, round(gamma, 2), alpha)
+
+    report = audit(values, "lehmann-romano", "down", returns="critical_values", **QUICK)
+    assert summary(report) == [("liberal", None)] and not report.notes

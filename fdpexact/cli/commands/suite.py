@@ -140,7 +140,12 @@ def _say_for_people(outcomes: "list[Outcome]") -> None:
     for outcome in outcomes:
         if (report := outcome.report) is None:
             continue
-        parts = [f"{x}\n  to accept: known = [{known_as(x, report)}]" for x in outcome.failing]
+        parts = []
+        for finding in outcome.failing:
+            known = known_as(finding, report)
+            is_wide = not known.fields.keys() & {"mistake", "cause"}
+            warning = "  # and any other fault of this kind" * is_wide
+            parts.append(f"{finding}\n  to accept: known = [{known}]{warning}")
         parts += [x for x in a.remarks_on(outcome) if x.startswith(("gone", "incomplete"))]
         parts += [f"note: {note.cause}" for note in report.notes if note.kind == "domain"]
         if parts:
