@@ -66,7 +66,7 @@ OTHER_PROCEDURES = {
         "It controls the error rate under any dependence, is never below Theorem 3.5 or 3.6, and "
         "has no value below alpha that could be raised by 1e-40.",
         [
-            small(partial(_sharp.is_sharp, "arbitrary"), 4, 7, ANY, **PAIRWISE, **WHOLE),
+            small(partial(_sharp.is_sharp, "arbitrary"), 4, 7, ANY, **PAIRWISE | LR, **WHOLE),
             at(partial(_sharp.is_sharp, "arbitrary"), [20], ANY, ["1/10"]),
             when_deep(at(partial(_sharp.is_sharp, "arbitrary"), [50], ANY, ks=(1, 10))),
         ],
@@ -94,7 +94,7 @@ TOOLS = {
         [
             small(partial(_oracles.worst_cases, "any"), 4, 6, **_ODD),
             small(partial(_oracles.worst_cases, "any"), 3, 5, **_ODD_PAIRS),
-            small(_oracles.worst_null_counts, 4, 7, **_ODD, **WHOLE),
+            small(_oracles.worst_null_counts, 3, 7, **_ODD, **WHOLE),
         ],
     ),
     "worst-cases-positive": Claim(
@@ -160,8 +160,8 @@ TOOLS = {
             small(_engines.constants, 4, 9, pairs=("mixture:1/3",), **ONE_LEVEL, **WHOLE),
             at(
                 _engines.procedures,
-                [4],
-                gammas=["1/3"],
+                [3],
+                gammas=["1/2"],
                 ks=(1, 2),
                 templates=("lr", "gbs"),
                 betas=("1/5",),

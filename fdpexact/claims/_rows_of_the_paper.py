@@ -67,7 +67,7 @@ def _pairwise(step: str) -> Sequence[Part]:
     with_terms = partial(says.controls_term_by_term, step)
     at_once = partial(says.controls_at_once, "arbitrary-pairwise", step, exact)
     return (
-        small(controls, 4, 5, ANY, pairs=_LAWS, **PAIRWISE, **WHOLE),
+        small(controls, 4, 5, ANY, pairs=_LAWS, **PAIRWISE | LR, **WHOLE),
         small(with_terms, 5, 6, ANY, min_n=5, **PAIRWISE | LR | INDEPENDENT_PAIRS),
         at(at_once, [50], ANY, pairs=("normal:0.3",)),
         at(at_once, [100], ANY, gammas=["1/10"], pairs=("normal:0.3",)),
