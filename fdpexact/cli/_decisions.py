@@ -131,7 +131,7 @@ class Report:
             each.prepare()
         with output.open() as file:
             if output.format == "parquet":
-                return self._write_parquet(file, header, numbers)
+                return self._write_parquet(file, numbers)
             if output.format == "xlsx":
                 return writer.write_workbook(file, self._sheet(header, numbers))
             delimiter = "\t" if output.format == "tsv" else ","
@@ -178,15 +178,15 @@ class Report:
             ranked, flags = export.ranks(ranks), export.texts_of(rejected)
         return [*computed, ranked, critical, adjusted, flags]
 
-    def _write_parquet(self, file: BinaryIO, header: list[str], numbers: list[Numbers]) -> None:
+    def _write_parquet(self, file: BinaryIO, numbers: list[Numbers]) -> None:
         from fdpexact.tables import parquet
 
         if not numbers[1].is_exact and np.any(numbers[1].floats == 0):
             tell("warning: Some adjusted values are 0 as doubles. --digits writes them as text.")
         schema, blocks = parquet.typed_columns(self.tests.table)
         added = self._decisions(np.zeros(0, np.int64), numbers, typed=True)
-        for name, column in zip(header[len(schema) :], added, strict=True):
-            schema = schema.append(pa.field(name, column.type))
+        for name, column in zip(self._added, added, strict=True):
+            schema = schema.append(pa.field(names.unused(name, schema.names), column.type))
         whole = ([*x, *self._decisions(rows, numbers, True)] for rows, x in self._placed(blocks))
         parquet.write(file, schema, whole)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fdpexact.cli._terminal import tell
 from fdpexact.core.arguments import read_in_range
-from fdpexact.core.errors import InputError, UnprovedError, shown
+from fdpexact.core.errors import InputError, LimitError, UnprovedError, shown
 from fdpexact.core.values import Values
 from fdpexact.model.pvalues import PValues, read_pvalues
 from fdpexact.model.row import Method
@@ -157,7 +157,7 @@ class Request:
         try:
             self._check_size(count)
         except InputError as error:
-            raise type(error)(f"Reading stopped at p-value {count:,}: {error}") from None
+            raise LimitError(f"Reading stopped at p-value {count:,}: {error}") from None
 
     def _from_column(self, table: Table, options: Options) -> Tests:
         upper, *lower = table.pvalues

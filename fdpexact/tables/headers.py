@@ -61,11 +61,13 @@ def is_numbering(row: list[str]) -> bool:
 def _is_data(row: list[str]) -> bool:
     if row[:2] == ["", "0"] and is_numbering(row):
         return False
-    return any(cells.looks_numeric(cell) or _is_marked_missing(cell) for cell in row)
+    is_last_missing = any(map(cells.is_missing, [cell for cell in row if cell.strip()][-1:]))
+    return is_last_missing or any(cells.looks_numeric(x) or _is_marked_missing(x) for x in row)
 
 
 def _is_marked_missing(cell: str) -> bool:
-    return bool(cell.strip()) and cells.is_missing(cell)
+    """Sodium, and the absence of a treatment, can be names."""
+    return cell.strip() not in ("", "Na", "None", "none", "Null", "null") and cells.is_missing(cell)
 
 
 def _lacks_its_values(row: list[str], below: list[list[str]]) -> bool:
@@ -120,7 +122,11 @@ def _is_shaped(
     asked = None if options.column is None else names.position(options.column, width)
     if options.header and not follows_data:
         return True
-    if asked is not None and shifts == (0,) and _is_value(header[asked].strip() or "NA", options):
+    if (
+        asked is not None
+        and shifts == (0,)
+        and (cells.is_missing(header[asked]) or _is_value(header[asked], options))
+    ):
         return False
     heads = [header[at].strip() for at in told[:100] if is_over_values(at)]
     has_gap = any(
@@ -131,7 +137,8 @@ def _is_shaped(
         return not (follows_data or has_gap or _is_data(header))
     if options.column in heads:
         return True
-    if not all(map(_MAY_BE_A_LABEL.fullmatch, heads)):
+    is_over_fractions = any(cells.is_fractional(row[at]) for at in told[:100] for row in rows)
+    if is_over_fractions or not all(map(_MAY_BE_A_LABEL.fullmatch, heads)):
         return not (follows_data and width == 1)
     is_numbered = all(name[-1].isdigit() for name in heads)
     is_alone = sum(map(bool, map(str.strip, header))) == 1

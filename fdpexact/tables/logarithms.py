@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from fdpexact.tables.arrays import Array
 
 ABOVE, BELOW = 0, 1
 _UNDERFLOWS = 325  # Beyond it, the nearest double of 10^-x is 0.
+_DIGITS = 42
 _ERROR = 2.0**-66
 _CACHED_ROWS = 1 << 13
 
@@ -33,20 +34,23 @@ class Powers(Sequence[str]):
     texts: Array
     side: int
 
+    @cached_property
+    def _digits(self) -> int:
+        """Enough that different logarithms give different p-values, in their order."""
+        return _DIGITS + min(int(arrays.sizes(self.texts).max()), cells.LONGEST_LOGARITHM)
+
     def __len__(self) -> int:
         return len(self.texts)
 
     def __getitem__(self, index: Any) -> Any:
-        return _enclosed(self.texts[index].as_py())[self.side]
+        return _enclosed(self.texts[index].as_py(), self._digits)[self.side]
 
 
 @lru_cache(maxsize=1024)
-def _enclosed(text: str) -> tuple[str, str]:
-    """The ends depend on the value alone, with enough digits to part it from its neighbours."""
+def _enclosed(text: str, digits: int = _DIGITS) -> tuple[str, str]:
     if text == "inf":
         return "0", "0"
     whole, part = divmod(parse_text(text, "a logarithm", limits.PVALUE_EXPONENT), 1)
-    digits = 42 + min(part.denominator.bit_length() // 3, cells.LONGEST_LOGARITHM)
     with ball_bits(4 * digits + 40):
         scale = fmpz(10) ** digits
         figures = scale * (-ball(part) * arb.const_log10()).exp()

@@ -31,7 +31,9 @@ _DECIMAL = r"^-?((0|[1-9][0-9]*)(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 def _reading() -> Iterator[None]:
     try:
         yield
-    except (pa.ArrowException, OSError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         cause = " ".join(str(error).split()).rstrip(".")
         raise InputError(f"The Parquet file is damaged or cut short: {cause}.") from None
 
@@ -96,20 +98,23 @@ def typed_columns(table: Table) -> tuple[Any, Iterator[list[Array]]]:
     if table.typed is not None:
         schema, batches = table.typed
         return schema, (batch.columns for batch in batches())
-    types, header = _types_of(table.blocks(), len(table.header)), list[str]()
+    types, header = _types_of(table), list[str]()
     for name in table.header:  # Few programs can read a file in which two columns share a name.
         header.append(names.unused(name, {*table.header, *header}) if name in header else name)
     blocks = (list(map(_typed, block, types)) for block in table.blocks())
     return pa.schema(zip(header, types, strict=True)), blocks
 
 
-def _types_of(blocks: Iterable[Sequence[Array]], width: int) -> list[Any]:
+def _types_of(table: Table) -> list[Any]:
     """A column of text is stored as numbers if all of it is, and they keep every digit."""
-    types: list[Any] = [None] * width
-    for block in track(blocks, "Finding the types of the columns"):
+    types: list[Any] = [None] * len(table.header)
+    for block in track(table.blocks(), "Finding the types of the columns"):
         for at, column in enumerate(block):
             if types[at] != pa.string():
-                types[at] = _type_of(arrays.keep(column, _is_present(column)), types[at])
+                present = arrays.keep(column, _is_present(column))
+                types[at] = _type_of(present, types[at])
+                if types[at] == pa.float64() and at != table.column and _are_labels(present):
+                    types[at] = pa.string()
     return [pa.int64() if kind is _SHORT_INTEGERS else kind or pa.string() for kind in types]
 
 
@@ -135,6 +140,13 @@ def _type_of(column: Array, so_far: Any) -> Any:
     shortest = pc.cast(pc.cast(long, pa.float64()), arrays.TEXT)
     is_kept = arrays.flags(pc.equal(_figures(long), _figures(shortest))).all()
     return pa.float64() if is_kept else pa.string()
+
+
+def _are_labels(column: Array) -> bool:
+    """Sections 1.1 and 1.10 would become one number, and the well 1E5 another."""
+    spellings = pc.unique(column)
+    is_merged = len(np.unique(arrays.floats(spellings).view(np.int64))) < len(spellings)
+    return is_merged or bool(arrays.matching(spellings, r"^[0-9]+[eE][0-9]+$").any())
 
 
 def _figures(column: Array) -> Array:

@@ -83,6 +83,8 @@ def _chunks(given: Source) -> Iterator[tuple[bytes, int]]:
                 raise _HandOver
             if b"\0" in data or b"\x1a" in data or not (data.isascii() or _is_utf8(data)):
                 raise _HandOver
+            if vectors.may_end(data):
+                raise _HandOver
             lines = _line_count(data)
             count += lines
             source.check_line_count(count - (not piece))

@@ -24,7 +24,13 @@ def read(lines: list[str], options: Options) -> tuple[list[str], Items] | None:
 
 def may_start(lines: list[str], options: Options) -> bool:
     """Whether these can be the first lines of one."""
-    return any(read(lines[:count], options) for count in (4, 5))
+    printed = [line for line in lines if line.strip()[:1] not in ">"]
+    return not printed or bool(read(printed[:4], options))
+
+
+def may_end(data: bytes) -> bool:
+    """Whether these can be the last lines of a Series, which only its footer tells."""
+    return re.search(rb"dtype: [fF]loat\d+\s*$", data[-200:]) is not None
 
 
 def _numbered(lines: list[str]) -> Items:

@@ -322,3 +322,23 @@ def test_every_method_writes_every_form(cli, table, tmp_path, method):
     assert f" {count}\n" in cli(line, "-o", tmp_path / "o.parquet").out
     assert sum(pq.read_table(tmp_path / "o.parquet")["rejected"].to_pylist()) == count >= 1
     assert cli(f"{line} --format csv").out.count("true") == count
+
+
+def test_parquet_keeps_labels_and_names_apart(cli, tmp_path):
+    (path := tmp_path / "in.csv").write_text("rank,rank,p\n1.1,1E5,0.5\n1.10,2E3,0.50\n")
+    cli("reject", path, "-o", out := tmp_path / "o.parquet")
+    written = list(pq.read_table(out).to_pydict().items())
+    assert written[:4] == [
+        ("rank", ["1.1", "1.10"]),
+        ("rank_2", ["1E5", "2E3"]),
+        ("p", [0.5, 0.5]),
+        ("rank_3", [1, 2]),
+    ]
+    days = pa.array([[2**30]], pa.list_(pa.int32())).cast(pa.list_(pa.date32()))
+    pq.write_table(pa.table({"days": days, "p": [0.5]}), out)
+    assert "damaged" in cli("reject", out, status=2).err
+
+
+def test_too_small_a_total_is_refused_before_the_rest_is_read(cli, tmp_path):
+    (path := tmp_path / "in.csv").write_bytes(b"p\n" + b"0.5\n" * 200_000 + b"\0x")
+    assert "stopped at p-value 1,001" in cli("reject -n 1000", path, status=2).err

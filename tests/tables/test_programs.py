@@ -220,6 +220,8 @@ def test_top_hits_are_remarked_on(cli):
         ("g,diff,ttest_pvalue,cohens_d\na,0.2,0.001,0.8\n", ".001"),
         ("g,pvalue,sig,P3\na,0.001,1,120\nb,0.5,0,98\n", ".001 .5"),
         ("gene\tp\nA 0.01\nB 0.2\n", ".01 .2"),
+        ("gene,Na,p\na,140,0.01\nb,135,0.5\n", ".01 .5"),
+        ("gene,0,1,NA,P\na,0.2,0.3,0.4,0.01\n", ".01"),
         ("g,logrank_pvalue\na,0.001\n", ".001"),
     ],
 )

@@ -215,3 +215,22 @@ def test_columns_are_written_as_cells_are(cells):
         written = export.csv_lines([export.csv_cells(column, delimiter)] * 2, delimiter)
         assert written.decode() == writer.delimited([cells, cells], delimiter)
     assert export.json_rows([column, column]).to_pylist() == [json.dumps([x, x]) for x in cells]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "> a <- 1\n\n" * 4 + "".join(f"[{2 * i + 1}] 0.001 0.500\n" for i in range(300)) * 2,
+        "".join(f"{i:<4}    0.5\n" for i in range(1200)) + "Name: p, dtype: float64",
+        "".join(f"g{i:<4}    0.5\n" for i in range(1200)) + "dtype: float64\n",
+    ],
+    ids=["vector", "named series", "series"],
+)
+def test_long_printed_lists_are_handed_over(text):
+    assert len(reader.read_table(text.encode(), Options()).pvalues[0]) == 1200
+
+
+def test_a_long_logarithm_keeps_its_place_beside_a_short_one():
+    data = f"LP\n1.4{'9' * 60}\n1.5\n1.5{'0' * 60}1\n".encode()
+    for side in reader.read_table(data, Options(neg_log10=True)).pvalues:
+        assert list(side.order()) == [2, 1, 0]
