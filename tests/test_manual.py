@@ -18,7 +18,7 @@ from fdpexact.model.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SESSIONS = [
-    pytest.param(block, id=f"{page.name}-{number}")
+    pytest.param(block, id=f"{page.name}-{number}", marks=[pytest.mark.slow] * (page != PAGES[0]))
     for page in PAGES
     for number, block in enumerate(
         re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.S)
@@ -64,10 +64,11 @@ def test_the_ci_recipe(folder):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+        place = page.parent / target if target else page
+        assert place.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            headings = re.findall(r"^#+ (.*)", place.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in headings]
 
 
 @pytest.mark.parametrize(
