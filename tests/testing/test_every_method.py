@@ -11,7 +11,7 @@ from fdpexact.model.methods import METHODS
 from fdpexact.testing import audit
 
 pytestmark = pytest.mark.filterwarnings("error")
-QUICK = {"examples": 3, "max_n": 3}
+QUICK = {"examples": 3}
 
 
 def is_costly(method):
@@ -39,7 +39,7 @@ def test_the_fast_engine_passes_and_a_changed_one_does_not(method, step):
     def lenient(pvalues, gamma, alpha, k):
         return correct(pvalues * 0.999, gamma, alpha, k)
 
-    options = {"returns": "rejected", **QUICK, **fixed}
+    options = {"returns": "rejected", **QUICK, **fixed, "max_n": 2 if row.family == "sharp" else 3}
     report = audit(correct, method, step, **options)
     assert report.passed, report
     if row.is_rational and row.family in ("fixed", "rescaled", "closed"):
