@@ -18,6 +18,15 @@ import numpy as np
 from fdpexact.core.numbers import UNIT_ROUNDOFF, Floats
 from fdpexact.exact._indices import Indices
 
+# BLAS gives a longer product to its threads, which stall when the cores are busy.
+_ROW = 8192
+
+
+def _dot(x: Floats, y: Floats) -> float:
+    whole = len(x) // _ROW * _ROW
+    rows = np.vecdot(x[:whole].reshape(-1, _ROW), y[:whole].reshape(-1, _ROW))
+    return float(rows.sum() + x[whole:] @ y[whole:])
+
 
 def survivors(indices: Indices, a: Floats) -> dict[int, float]:
     """Values of n0, one of which attains the maximum, each with its term to within 40u.
@@ -35,24 +44,33 @@ def survivors(indices: Indices, a: Floats) -> dict[int, float]:
     known = prefix[c - k] + a[indices.index(n0, n0)] / n0
     start = n1 + c  # It never falls as n1 grows, and is n where the tail is empty.
 
-    def weighted(values: Floats, at: int) -> float:
-        """The sum of the last values of a tail. Not by BLAS, whose threads stall on a busy core."""
-        return float(np.einsum("i,i", values, kernel[n - at - len(values) : n - at]))
+    # Every quantity below adds products of nonnegative numbers, through at most n + 16 roundings
+    # in any order of summation. So each is within a factor 1 ± 2 (n + 16) u of its exact value.
+    # `excess` subtracts, but only after it has widened both sides by more than that.
+    slack = 8 * (n + 16) * UNIT_ROUNDOFF
+    summed: dict[int, tuple[int, float]] = {}
+
+    def from_index(J: int, at: int) -> float:
+        """J never rises for one n1, so what was summed for it before is kept."""
+        stop, total = summed.get(at, (n, 0.0))
+        summed[at] = J, total + _dot(a[J:stop], kernel[J - at : stop - at])
+        return summed[at][1]
+
+    def excess(J: int, at: int) -> float:
+        """At least the sum of (a[j] - a[J - 1]) K(j - n1) from J on."""
+        flat = a[J - 1] * (n - J) / ((J - at) * (n - at))
+        return float(from_index(J, at) * (1 + slack) - flat * (1 - slack))
 
     def upper_bound(low: int, high: int) -> float:
         run, J = slice(low, high + 1), int(start[high])
-        excess = a[J:n] - a[J - 1]
-        chord = weighted(excess, low) * (high - n1[run]) + weighted(excess, high) * (n1[run] - low)
+        chord = excess(J, low) * (high - n1[run]) + excess(J, high) * (n1[run] - low)
         flat = a[J - 1] * (n0[run] - c[run]) / (c[run] * n0[run])
         return float(np.max(n0[run] * (known[run] + flat + chord / (high - low))))
 
     def estimate(at: int) -> float:
-        return float(n0[at] * (known[at] + weighted(a[start[at] : n], at)))
+        return float(n0[at] * (known[at] + from_index(int(start[at]), at)))
 
-    # Every quantity above adds products of nonnegative numbers, through at most n + 16 roundings
-    # in any order of summation. So each is within a factor 1 ± 2 (n + 16) u of its exact value.
-    # `excess` is no exception: take the floats of `a` as the template, which moves a term by u.
-    keep = 1 - 8 * (n + 16) * UNIT_ROUNDOFF
+    keep = 1 - slack
     best, found = 0.0, []
     runs = [(-math.inf, 0, n - k)]
     while runs and -runs[0][0] >= best * keep:
