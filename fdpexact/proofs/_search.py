@@ -5,9 +5,10 @@ The cases come from a seeded generator and the work is counted, so the result is
 
 import operator
 import random
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from fdpexact.proofs import _laws
@@ -129,9 +130,16 @@ def _sequence(draw: random.Random, size: int, choices: Sequence[Fraction], risin
 def _point(law: _laws.Law, points: Sequence[Fraction], draw: random.Random) -> tuple[Fraction, ...]:
     """An outcome that the law can give."""
     _, spans = draw.choice(law.boxes)
-    nulls = tuple(
-        draw.choice([x for x in points if low < x < high] + [high]) for low, high in spans
-    )
+
+    @cache
+    def inside(low: Fraction, high: Fraction) -> range:
+        return range(bisect_right(points, low), bisect_left(points, high))
+
+    def drawn(low: Fraction, high: Fraction) -> Fraction:
+        place = draw.choice(range(len(places := inside(low, high)) + 1))
+        return points[places[place]] if place < len(places) else high
+
+    nulls = tuple(drawn(*span) for span in spans)
     return nulls[:1] * len(nulls) if law.tied else nulls
 
 
