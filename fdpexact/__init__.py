@@ -9,7 +9,7 @@ calls in float64, and `fdpexact.reference` follows the paper line for line. `err
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if _TYPE_CHECKING:
     from fdpexact import claims, discrete, fast, pairs, proofs, reference, simulation, testing
