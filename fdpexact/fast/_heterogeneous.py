@@ -45,8 +45,9 @@ def _poisson_binomial(a: int, F: Floats) -> float:
 def _guo_romano(a: int, F: Floats) -> float:
     from scipy.special import betainc
 
+    # A geometric mean is far from 0 when one factor is a rounding error in place of 0.
     with np.errstate(divide="ignore"):
-        pooled = -np.expm1(np.log1p(-np.minimum(F, 1)).mean())
+        pooled = -np.expm1(np.log1p(-np.where(F * _TIE < 1, F, 1)).mean())
     return float(betainc(a, len(F) - a + 1, pooled))
 
 

@@ -252,3 +252,10 @@ def test_a_large_weight_takes_a_pvalue_of_one_below_one(engine):
     """At rank 2 it is tested at t = 1/2, where two errors have the chance 1 - (3/4)^2."""
     decision = engine.reject([1, 0, 0.9], "poisson-binomial", gamma=0.5, weights=[4, 1, 1])
     assert float(decision.adjusted[0]) == pytest.approx(7 / 16, rel=1e-14)
+
+
+@pytest.mark.parametrize("n", range(3, 40))
+def test_fast_keeps_a_chance_of_exactly_one_in_the_geometric_mean(n):
+    """At t = (1/3) / w, the last hypothesis has F = 3wt = 1, so the level is 1."""
+    p, weights = [0] * (n - 2) + [Fraction(1, 3), 0], [1] * (n - 1) + [3]
+    assert fast.reject(p, "guo-romano", gamma=0.5, weights=weights).adjusted[-2] == 1
