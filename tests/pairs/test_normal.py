@@ -126,7 +126,10 @@ def test_beta_is_the_last_safe_decimal(method, step, data, alpha, digits):
     unit = next(Fraction(1, 10**e) for e in range(99) if beta * 10**e >= 10 ** (digits - 1))
     assert beta % unit == 0
     assert bound(beta) <= round(alpha, 38)
-    assert beta == 1 or bound(beta + unit) > alpha
+    # Balls cannot prove a tie. Sheppard's formula has one: F(1/2, 1/2) = 1/3 at rho = 1/2.
+    is_sheppards = (problem["pairs"], alpha) == ("normal-one-sided:0.5", Fraction(1, 3))
+    above = None if beta == 1 else bound(beta + unit)
+    assert above is None or above > alpha or (is_sheppards and above == round(alpha, 38))
     if digits == 20:
         assert close(fast.procedure(**problem, alpha=alpha).beta, beta, 1e-10)
 
