@@ -1,4 +1,6 @@
+import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import mpmath
 import numpy as np
@@ -12,7 +14,7 @@ import fdpexact
 from fdpexact import fast, reference
 from fdpexact.core.enclosure import ball_bounds
 from fdpexact.core.numbers import to_fmpq
-from fdpexact.pairs import parse
+from fdpexact.pairs import _normal_factor, parse
 
 families = st.sampled_from(["normal", "normal-one-sided"])
 rhos = st.one_of(
@@ -193,3 +195,12 @@ def test_the_rule_over_the_factor_encloses_the_law(family, rho, bits):
 def test_floats_near_the_line_where_a_negative_law_vanishes(rho, u, v):
     law = parse(f"normal-one-sided:{rho}")
     assert close(law.cdf_float(u, v), law.cdf(Fraction(u), Fraction(v), 14).midpoint, 1e-11)
+
+
+def test_the_rule_over_the_factor_carries_the_error_of_a_coarse_step(monkeypatch):
+    """The usual step leaves an error below rounding, where no test would miss its bound."""
+    monkeypatch.setattr(_normal_factor, "math", SimpleNamespace(**vars(math) | {"pi": 15}))
+    law = parse("normal:0.99")
+    with ctx.workprec(100):
+        lower, upper = ball_bounds(law.ball_table([fmpq(1, 500), fmpq(1, 400)])(0, 1))
+    assert lower <= exactly(law.cdf_mpmath("1/500", "1/400", 45)) <= upper < 2 * lower
